@@ -41,7 +41,7 @@ endfunction()
 # Adds the library under any name, since the tests build it more than once.
 # Further arguments (STATIC, SHARED) go to add_library.
 function(tornado_add_library target)
-  set(patterns core kernels dispatch column structures)
+  set(patterns core bounds kernels dispatch hasher column structures sketches)
   list(TRANSFORM patterns REPLACE ".+" "${tornadohash_SOURCE_DIR}/\\0/*.c")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
   add_library(${target} ${ARGN} ${sources})

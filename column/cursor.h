@@ -3,7 +3,7 @@
 #ifndef TND_CURSOR_H
 #define TND_CURSOR_H
 
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "types.h"
 
 #define TND_CURSOR_ROWS 2048

@@ -19,7 +19,7 @@ static void scale_to_parts(uint32_t *tops, size_t count, tnd_result_type type, u
         }
         return;
     }
-    size_t shift = bits - tnd_lowest_set_bit(parts);
+    size_t shift = bits - tnd_trailing_zeros(parts);
     for (size_t i = 0; shift != 0 && i < count; i++) {
         tops[i] >>= shift;
     }
@@ -56,7 +56,7 @@ void tnd_store_null_results(const tnd_goal *goal, const tnd_cursor *cursor, void
     }
     for (size_t first = 0; cursor->has_nulls && first < cursor->count; first += 64) {
         for (uint64_t nulls = ~cursor->valid[first / 64]; nulls != 0; nulls &= nulls - 1) {
-            ((uint32_t *)results)[first + tnd_lowest_set_bit(nulls)] = (uint32_t)result;
+            ((uint32_t *)results)[first + tnd_trailing_zeros(nulls)] = (uint32_t)result;
         }
     }
 }

@@ -44,7 +44,7 @@ static void empty_null_strings(const tnd_cursor *cursor, string_batch *batch) {
     for (size_t first = 0; cursor->has_nulls && first < batch->count; first += 64) {
         uint64_t nulls = ~cursor->valid[(batch->row + first) / 64];
         for (; nulls != 0; nulls &= nulls - 1) {
-            size_t i = first + tnd_lowest_set_bit(nulls);
+            size_t i = first + tnd_trailing_zeros(nulls);
             batch->starts[i] = no_string;
             batch->sizes[i] = 0;
         }

@@ -2,7 +2,7 @@
 #ifndef TND_TYPES_H
 #define TND_TYPES_H
 
-#include "kernels/scalar/column.h"
+#include "kernels/common/values.h"
 #include "tornadohash/column.h"
 
 #define TND_MAX_DEPTH 8 /* of a column and the dictionaries below it */

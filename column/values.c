@@ -1,6 +1,6 @@
 #include "values.h"
 
-#include "kernels/scalar/signature.h"
+#include "kernels/common/signature.h"
 
 static void read_bit_keys(tnd_cursor *cursor) {
     const tornado_column column = *cursor->column;

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #define X86_OSXSAVE (1U << 27)
 #define X86_AVX (1U << 28)

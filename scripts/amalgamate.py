@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FOLDERS = ("core", "kernels", "dispatch", "column", "structures")
+FOLDERS = ("core", "bounds", "kernels", "dispatch", "hasher", "column", "structures", "sketches")
 INCLUDE = re.compile(r'^#include "([^"]+)".*\n', re.MULTILINE)
 # A macro that selects what system headers declare must come before the first of them.
 FEATURE_MACRO = re.compile(r"^#ifndef (_[A-Z_]+)\n#define \1\b.*\n#endif\n", re.MULTILINE)

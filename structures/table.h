@@ -2,7 +2,7 @@
 #ifndef TND_TABLE_H
 #define TND_TABLE_H
 
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "tornadohash/keys.h"
 #include "tornadohash/table.h"
 

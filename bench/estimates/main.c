@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "trace.h"
 
 enum { MOST_KEYS = 2048 };

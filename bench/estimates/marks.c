@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <ucontext.h>
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 enum { MOST_STEPS = 1 << 20, TRAP_FLAG = 0x100, EVEX_PREFIX = 0x62, PADDING_PREFIX = 0x2e };
 

@@ -6,7 +6,7 @@
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wpedantic" // a flexible array member, which is C
 extern "C" {
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 }
 #pragma GCC diagnostic pop
 

@@ -2,7 +2,7 @@
 #ifndef TND_AVX2_COLUMN_H
 #define TND_AVX2_COLUMN_H
 
-#include "kernels/scalar/signature.h"
+#include "kernels/common/signature.h"
 #include "simd.h"
 
 TND_AVX2 tnd_float_loop tnd_avx2_float32_keys;

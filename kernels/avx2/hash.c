@@ -1,5 +1,5 @@
 /* Cuts a batch into blocks, finds their constant upper bytes, and picks the loop for each. */
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "hash.h"

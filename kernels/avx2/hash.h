@@ -2,7 +2,7 @@
 #ifndef TND_AVX2_HASH_H
 #define TND_AVX2_HASH_H
 
-#include "kernels/hash_loops.h"
+#include "kernels/common/hash_loops.h"
 #include "simd.h"
 #include "tables.h"
 

@@ -1,4 +1,4 @@
-#include "kernels/kernel.h"
+#include "kernels/common/kernel.h"
 
 const tnd_kernel tnd_avx2_kernel = {
     .name = "avx2",

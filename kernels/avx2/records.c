@@ -4,7 +4,7 @@
  * for the twisted position and one for each derived one. Each step waits for the one before, so a
  * turn of the loop starts a few keys and takes all those in flight one step on. Running each step
  * over a block in memory measured 20% slower: it loads and stores the state at every step. */
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "hash.h"

@@ -2,7 +2,7 @@
 #ifndef TND_AVX2_SIMD_H
 #define TND_AVX2_SIMD_H
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #ifdef TND_SIMDE
 #define SIMDE_ENABLE_NATIVE_ALIASES

@@ -2,7 +2,7 @@
 #ifndef TND_AVX2_TABLES_H
 #define TND_AVX2_TABLES_H
 
-#include "kernels/hash_loops.h"
+#include "kernels/common/hash_loops.h"
 
 /* For records.c. The fields run from the top of their word down, and the record of a fed position
  * also clears that position's field. So the next field is always the highest, and one shift gives

@@ -3,7 +3,7 @@
  * They fit in one word with the fields, so the state stays in a general register: an index needs
  * no scaling and no transfer from a vector, and the tables take half of the cache. Each step
  * rotates the next field into the low byte, and the last one brings the hash back to the top. */
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "hash.h"

@@ -2,7 +2,7 @@
  *
  * A state is the xor of the 32 bytes of the stream that end with each record. What comes along
  * from before a record lands on positions that have been visited. */
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "hash.h"

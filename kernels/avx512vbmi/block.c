@@ -1,7 +1,7 @@
 /* From keys to rows, and from rows to results. */
 #include "block.h"
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "transpose.h"

@@ -3,7 +3,7 @@
 #ifndef TND_AVX512VBMI_COLUMN_H
 #define TND_AVX512VBMI_COLUMN_H
 
-#include "kernels/scalar/signature.h"
+#include "kernels/common/signature.h"
 #include "simd.h"
 
 #define TND_AVX512_BASE TND_TARGET("avx2,bmi,bmi2,avx512f,avx512bw,avx512dq,avx512vl")

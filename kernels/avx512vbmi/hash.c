@@ -2,7 +2,7 @@
  * transposed back. */
 #include "kernels/scalar/hash.h"
 #include "block.h"
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "transpose.h"

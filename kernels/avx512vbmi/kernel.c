@@ -1,4 +1,4 @@
-#include "kernels/kernel.h"
+#include "kernels/common/kernel.h"
 
 const tnd_kernel tnd_avx512vbmi_kernel = {
     .name = "avx512vbmi",

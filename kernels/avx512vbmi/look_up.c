@@ -1,6 +1,6 @@
 /* The plane loop: sums a few slots of the records of a block's keys, position by position. */
 #include "block.h"
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "transpose.h"

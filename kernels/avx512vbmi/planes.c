@@ -1,6 +1,6 @@
 #include "planes.h"
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
 #include "transpose.h"

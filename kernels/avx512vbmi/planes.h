@@ -5,7 +5,7 @@
 #ifndef TND_AVX512VBMI_PLANES_H
 #define TND_AVX512VBMI_PLANES_H
 
-#include "kernels/hash_loops.h"
+#include "kernels/common/hash_loops.h"
 
 /* The longest record has 31 bytes: derived 16 with 4-byte mix fields. */
 enum { TND_PLANE_SIZE = 256, TND_SLOTS = 32, TND_OUTPUT_SLOT = TND_SLOTS - 8 };

@@ -3,7 +3,7 @@
 #define TND_AVX512VBMI_SIMD_H
 
 #include "core/bytes.h"
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #ifdef TND_SIMDE
 #define SIMDE_ENABLE_NATIVE_ALIASES

@@ -2,7 +2,7 @@
 #ifndef TND_NEON_COLUMN_H
 #define TND_NEON_COLUMN_H
 
-#include "kernels/scalar/signature.h"
+#include "kernels/common/signature.h"
 #include "simd.h"
 
 tnd_short_string_loop tnd_neon_sign_short;

@@ -3,7 +3,7 @@
 #ifndef TND_NEON_GROUP_H
 #define TND_NEON_GROUP_H
 
-#include "kernels/hash_loops.h"
+#include "kernels/common/hash_loops.h"
 #include "simd.h"
 
 /* Nonzero in each byte that differs between any two of `count` keys, a multiple of 8. */

@@ -1,6 +1,6 @@
 /* Compact layouts: a position is one 128-bit load and one xor. */
-#include "kernels/hash_loops.h"
-#include "kernels/platform.h"
+#include "kernels/common/hash_loops.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_NEON_KERNEL
 #include "group.h"

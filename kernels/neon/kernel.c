@@ -1,4 +1,4 @@
-#include "kernels/kernel.h"
+#include "kernels/common/kernel.h"
 
 const tnd_kernel tnd_neon_kernel = {
     .name = "neon",

@@ -1,4 +1,4 @@
-#include "kernels/kernel.h"
+#include "kernels/common/kernel.h"
 
 #if TND_HAS_NEON_KERNEL
 

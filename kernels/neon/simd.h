@@ -2,7 +2,7 @@
 #ifndef TND_NEON_SIMD_H
 #define TND_NEON_SIMD_H
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 #ifdef TND_SIMDE
 #define SIMDE_ENABLE_NATIVE_ALIASES

@@ -1,7 +1,7 @@
 /* Records of up to 32 bytes, read from the stream in two halves that are lined up at their end.
  * Bytes of the record before come along; they land on positions that have been visited. */
-#include "kernels/hash_loops.h"
-#include "kernels/platform.h"
+#include "kernels/common/hash_loops.h"
+#include "kernels/common/platform.h"
 
 #if TND_HAS_NEON_KERNEL
 #include "group.h"

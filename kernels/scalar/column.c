@@ -1,6 +1,6 @@
-#include "column.h"
+#include "kernels/common/values.h"
 
-#include "signature.h"
+#include "kernels/common/signature.h"
 
 void tnd_scalar_float32_keys(const void *floats, size_t count, uint64_t *keys) {
     for (size_t i = 0; i < count; i++) {
@@ -19,7 +19,7 @@ void tnd_scalar_float64_keys(const void *floats, size_t count, uint64_t *keys) {
 void tnd_scalar_fill_nulls(const uint64_t *valid, size_t count, uint64_t word, uint64_t *words) {
     for (size_t first = 0; first < count; first += 64) {
         for (uint64_t nulls = ~valid[first / 64]; nulls != 0; nulls &= nulls - 1) {
-            words[first + tnd_lowest_set_bit(nulls)] = word;
+            words[first + tnd_trailing_zeros(nulls)] = word;
         }
     }
 }

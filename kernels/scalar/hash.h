@@ -1,7 +1,7 @@
 #ifndef TND_SCALAR_HASH_H
 #define TND_SCALAR_HASH_H
 
-#include "kernels/hash_loops.h"
+#include "kernels/common/hash_loops.h"
 
 /* The hash of one key, for any layout. */
 uint64_t tnd_scalar_hash(const tnd_function *function, uint64_t key);

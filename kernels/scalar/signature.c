@@ -1,4 +1,4 @@
-#include "signature.h"
+#include "kernels/common/signature.h"
 
 /* Where the format puts things in S. */
 enum { SIGNATURE_HALF_WORDS = 66, SIGNATURE_POINT_WORD = 132, SIGNATURE_MASK_WORD = 133 };
@@ -11,14 +11,14 @@ void tnd_build_signer(const tnd_function *function, tnd_signer *signer) {
     for (size_t half = 0; half < 2; half++) {
         const uint64_t *k = function->signature_words + half * SIGNATURE_HALF_WORDS;
         signer->per_byte[half] = k[1];
-        signer->padding[TND_SIGNED_WORDS][half] = k[0];
-        for (size_t i = TND_SIGNED_WORDS; i-- > 0;) {
+        signer->padding[TND_BLOCK_PAIRS][half] = k[0];
+        for (size_t i = TND_BLOCK_PAIRS; i-- > 0;) {
             signer->a[half][i] = k[2 + 2 * i];
             signer->b[half][i] = k[3 + 2 * i];
             signer->padding[i][half] = signer->padding[i + 1][half] + k[2 + 2 * i] * k[3 + 2 * i];
         }
     }
-    for (size_t i = 0; i < TND_SIGNED_WORDS; i++) {
+    for (size_t i = 0; i < TND_BLOCK_PAIRS; i++) {
         uint64_t factors[2];
         tnd_cross_factors(signer->a[0][i], signer->b[0][i], signer->a[1][i], signer->b[1][i],
                           factors);

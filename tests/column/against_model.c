@@ -1,6 +1,6 @@
 /* Random columns of every type and encoding against the model, on every kernel, with each buffer
  * against a guard page. */
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "samples.h"
 #include "support/fixtures.h"
 #include "support/guarded.h"

@@ -1,5 +1,5 @@
 /* The work that a column takes, counted by standing between the library and its kernel. */
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "support/fixtures.h"
 
 enum { ROWS = 20000, WIDTH = 40 };

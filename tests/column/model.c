@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 
 static const uint64_t prime = (UINT64_C(1) << 61) - 1;
 

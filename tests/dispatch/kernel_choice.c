@@ -1,5 +1,5 @@
 #include "dispatch/cpu.h"
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 #include "support/fixtures.h"
 
 static const char *const all_names[] = {"avx512vbmi", "avx2", "neon", "scalar"};

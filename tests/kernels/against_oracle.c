@@ -1,5 +1,5 @@
 /* Every kernel's batches against tornado_hash. */
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "support/fixtures.h"
 #include "support/guarded.h"
 

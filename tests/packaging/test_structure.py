@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tools import ROOT, project_files, run
 
-LAYERS = ["include", "core", "kernels", "dispatch", "column", "structures"]
+LAYERS = "include core bounds kernels dispatch hasher column structures sketches".split()
 USERS = ["cli", "bindings", "examples"]
 
 
@@ -36,7 +36,7 @@ def test_users_include_only_the_public_headers():
 
 
 def test_intrinsics_stay_in_the_kernels():
-    for path in c_files_under(["include", "core", "dispatch", "column", "structures"]):
+    for path in c_files_under([layer for layer in LAYERS if layer != "kernels"]):
         assert not re.search(r"\b_mm\d*_|arm_neon|immintrin", (ROOT / path).read_text()), path
 
 

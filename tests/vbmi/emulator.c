@@ -2,7 +2,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "kernels/platform.h"
+#include "kernels/common/platform.h"
 
 /* In Intel's order: the destination's old value, then the two sources. */
 _Thread_local struct { uint8_t first[64], second[64], third[64], result[64]; } vbmi_operands;

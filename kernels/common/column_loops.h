@@ -5,17 +5,17 @@
 #include "core/bytes.h"
 #include "core/function.h"
 
-#define TND_SIGNED_BLOCK 256 /* bytes */
-#define TND_SIGNED_WORDS 32
+#define TND_SIGNATURE_BLOCK 256 /* bytes */
+#define TND_BLOCK_PAIRS 32
 #define TND_SHORT_STRING 32 /* bytes */
 #define TND_NULL_ROW_WORD 6 /* of C */
 
 /* The words S, laid out for the loops. An index of 0 or 1 is the half. */
 typedef struct tnd_signer {
-    TND_ALIGNED(64) uint64_t a[2][TND_SIGNED_WORDS]; /* of pair(w, a, b) */
-    uint64_t b[2][TND_SIGNED_WORDS];
-    uint64_t cross[2][TND_SIGNED_WORDS];       /* see tnd_cross_factors */
-    uint64_t padding[TND_SIGNED_WORDS + 1][2]; /* K[0] and the pairs of zero words from here on */
+    TND_ALIGNED(64) uint64_t a[2][TND_BLOCK_PAIRS]; /* of pair(w, a, b) */
+    uint64_t b[2][TND_BLOCK_PAIRS];
+    uint64_t cross[2][TND_BLOCK_PAIRS];       /* see tnd_cross_factors */
+    uint64_t padding[TND_BLOCK_PAIRS + 1][2]; /* K[0] and the pairs of zero words from here on */
     uint64_t per_byte[2];                      /* K[1] */
     uint64_t r, r_squared;                     /* mod 2^61 - 1 */
     uint64_t long_mask;                        /* S[133] */

@@ -2,7 +2,7 @@
 #ifndef TND_BOUNDS_H
 #define TND_BOUNDS_H
 
-#include "layout.h"
+#include "core/layout.h"
 
 /* The most keys that any parameters cover. */
 #define TND_MOST_UNIFORM_KEYS (UINT32_C(1) << (TND_MAX_MIX_BITS - 1))

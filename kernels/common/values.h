@@ -1,12 +1,9 @@
 /* The format's rules for one value, which the vector kernels use for what is left over. */
-#ifndef TND_SCALAR_COLUMN_H
-#define TND_SCALAR_COLUMN_H
+#ifndef TND_COMMON_VALUES_H
+#define TND_COMMON_VALUES_H
 
-#include "kernels/column_loops.h"
-
-#if defined(_MSC_VER) && !defined(__clang__)
-#include <intrin.h>
-#endif
+#include "column_loops.h"
+#include "core/bits.h"
 
 #define TND_NAN_KEY UINT64_C(0x7ff8000000000000)
 #define TND_INFINITY_KEY UINT64_C(0x7ff0000000000000)
@@ -29,20 +26,6 @@ static inline uint64_t tnd_word_at(const void *words, size_t index) {
 
 static inline bool tnd_is_valid(const uint64_t *valid, size_t row) {
     return valid[row / 64] >> row % 64 & 1;
-}
-
-/* Of a word that is not 0. */
-static inline size_t tnd_lowest_set_bit(uint64_t word) {
-#if defined(_MSC_VER) && !defined(__clang__)
-    unsigned long bit;
-    if (_BitScanForward(&bit, (unsigned long)word)) {
-        return bit;
-    }
-    _BitScanForward(&bit, (unsigned long)(word >> 32));
-    return 32 + bit;
-#else
-    return (size_t)__builtin_ctzll(word);
-#endif
 }
 
 static inline uint64_t tnd_float64_key(uint64_t bits) {

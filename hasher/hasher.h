@@ -2,8 +2,8 @@
 #ifndef TND_HASHER_H
 #define TND_HASHER_H
 
-#include "kernels/column_loops.h"
-#include "kernels/kernel.h"
+#include "kernels/common/column_loops.h"
+#include "kernels/common/kernel.h"
 
 /* One allocation: this struct, the compact tables, the kernel's tables, the stream. */
 struct tornado_hasher {

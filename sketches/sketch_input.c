@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "column/stream.h"
-#include "dispatch/hasher.h"
+#include "hasher/hasher.h"
 #include "sketch.h"
 
 static tornado_status check_sketch_hasher(const tnd_sketch *sketch, const tornado_hasher *hasher,

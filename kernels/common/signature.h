@@ -2,7 +2,7 @@
 #ifndef TND_SCALAR_SIGNATURE_H
 #define TND_SCALAR_SIGNATURE_H
 
-#include "column.h"
+#include "values.h"
 
 #define TND_SIGNATURE_PRIME ((UINT64_C(1) << 61) - 1)
 
@@ -66,29 +66,29 @@ static inline uint64_t tnd_absorb_block(const tnd_signer *signer, uint64_t sum, 
                               tnd_multiply_mod_prime(block >> 32, signer->r) + (uint32_t)block);
 }
 
-/* The `block` of up to TND_SIGNED_BLOCK bytes. */
+/* The `block` of up to TND_SIGNATURE_BLOCK bytes. */
 typedef uint64_t tnd_block_signer(const tnd_signer *signer, const uint8_t *start, size_t size);
 
 /* A block takes more instructions than a core looks ahead, so it would wait for memory. Past the
  * end of a string there usually lies the next. */
 TND_INLINE void tnd_prefetch_later_block(const uint8_t *start) {
     TND_UNROLL
-    for (size_t line = 0; line < TND_SIGNED_BLOCK; line += 64) {
+    for (size_t line = 0; line < TND_SIGNATURE_BLOCK; line += 64) {
         /* NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the buffer */
-        TND_PREFETCH((const void *)((uintptr_t)start + 4 * TND_SIGNED_BLOCK + line));
+        TND_PREFETCH((const void *)((uintptr_t)start + 4 * TND_SIGNATURE_BLOCK + line));
     }
 }
 
 /* A tnd_string_loop, given a kernel's way to sign a block. */
 TND_INLINE uint64_t tnd_sign_by_blocks(const tnd_signer *signer, const uint8_t *start, size_t size,
                                        tnd_block_signer *sign_block) {
-    if (size <= TND_SIGNED_BLOCK) {
+    if (size <= TND_SIGNATURE_BLOCK) {
         return sign_block(signer, start, size);
     }
     uint64_t sum = 1;
-    for (; size >= TND_SIGNED_BLOCK; start += TND_SIGNED_BLOCK, size -= TND_SIGNED_BLOCK) {
+    for (; size >= TND_SIGNATURE_BLOCK; start += TND_SIGNATURE_BLOCK, size -= TND_SIGNATURE_BLOCK) {
         tnd_prefetch_later_block(start);
-        sum = tnd_absorb_block(signer, sum, sign_block(signer, start, TND_SIGNED_BLOCK));
+        sum = tnd_absorb_block(signer, sum, sign_block(signer, start, TND_SIGNATURE_BLOCK));
     }
     if (size > 0) {
         sum = tnd_absorb_block(signer, sum, sign_block(signer, start, size));

@@ -3,7 +3,7 @@
 
 #include "core/entropy.h"
 #include "core/memory.h"
-#include "kernel_list.h"
+#include "dispatch/kernel_list.h"
 #include "kernels/scalar/hash.h"
 
 /* Below this many keys, setting up a wide block costs more than it saves. */

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "bits.h"
+#include "core/bits.h"
 #include "confidence.h"
 #include "sketch.h"
 

@@ -4,7 +4,7 @@
 #define TND_SKETCH_H
 
 #include "core/envelope.h"
-#include "kernels/hash_loops.h"
+#include "kernels/common/hash_loops.h"
 #include "tornadohash/arrow.h"
 
 typedef struct tnd_sketch tnd_sketch;
