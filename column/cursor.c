@@ -4,7 +4,7 @@
 
 /* Widens numbers `first` onwards into `words`; or, if scattered, those that `words` name. */
 TND_INLINE void widen_numbers(const uint8_t *numbers, size_t size, bool is_signed, bool scattered,
-                              size_t first, size_t count, uint64_t *restrict words) {
+                              size_t first, size_t count, uint64_t *TND_RESTRICT words) {
     if (scattered) {
         for (size_t i = 0; i < count; i++) {
             words[i] = tnd_number_at(numbers, (size_t)words[i], size, is_signed);

@@ -16,7 +16,7 @@ typedef struct string_batch {
 static const uint8_t no_string[TND_SHORT_STRING] = {0};
 
 /* Copies fewer than TND_SHORT_STRING bytes, by moves that may overlap. */
-TND_INLINE void copy_short_string(uint8_t *restrict copy, const uint8_t *start, size_t size) {
+TND_INLINE void copy_short_string(uint8_t *TND_RESTRICT copy, const uint8_t *start, size_t size) {
     if (size >= 8) {
         TND_UNROLL
         for (size_t word = 0; word < TND_SHORT_STRING / 8; word++) {
@@ -63,7 +63,8 @@ static void copy_strings_near(const tnd_cursor *cursor, string_batch *batch, con
     empty_null_strings(cursor, batch);
 }
 
-TND_INLINE void list_offsets(const tnd_cursor *cursor, string_batch *restrict batch, size_t size) {
+TND_INLINE void list_offsets(const tnd_cursor *cursor, string_batch *TND_RESTRICT batch,
+                             size_t size) {
     const tornado_column *column = cursor->column;
     const uint8_t *data = column->data != NULL ? column->data : no_string;
     const uint8_t *offsets = tnd_elements(column);
@@ -88,7 +89,7 @@ TND_INLINE void list_offsets(const tnd_cursor *cursor, string_batch *restrict ba
     copy_strings_near(cursor, batch, data + tnd_last_offset(column));
 }
 
-static void list_fixed_bytes(const tnd_cursor *cursor, string_batch *restrict batch) {
+static void list_fixed_bytes(const tnd_cursor *cursor, string_batch *TND_RESTRICT batch) {
     size_t width = cursor->column->width;
     const uint8_t *data = width == 0 ? no_string : tnd_elements(cursor->column);
     for (size_t i = 0; i < batch->count; i++) {
@@ -98,7 +99,7 @@ static void list_fixed_bytes(const tnd_cursor *cursor, string_batch *restrict ba
     copy_strings_near(cursor, batch, data + width * cursor->column->length);
 }
 
-static void list_uuids(const tnd_cursor *cursor, string_batch *restrict batch) {
+static void list_uuids(const tnd_cursor *cursor, string_batch *TND_RESTRICT batch) {
     const uint8_t *numbers = tnd_elements(cursor->column);
     for (size_t i = 0; i < batch->count; i++) {
         const uint8_t *number = numbers + 16 * tnd_element_of(cursor, batch->row + i);
@@ -138,7 +139,7 @@ TND_INLINE const uint8_t *start_of_view(const tornado_column *column, const uint
 }
 
 /* For the types whose every element says where its string is. */
-TND_INLINE void list_views(const tnd_cursor *cursor, string_batch *restrict batch,
+TND_INLINE void list_views(const tnd_cursor *cursor, string_batch *TND_RESTRICT batch,
                            tornado_type type) {
     const tornado_column column = *cursor->column;
     const uint8_t *views = tnd_elements(&column);

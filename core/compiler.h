@@ -14,6 +14,9 @@
 #define TND_PREFETCH(address) ((void)(address))
 #endif
 
+/* C++ has no `restrict`, but its compilers know this spelling, as those of C do. */
+#define TND_RESTRICT __restrict
+
 /* For a body that is specialized by its constant arguments. Unoptimized builds do not inline it:
  * they would give every copy its own stack space. */
 #if defined(__OPTIMIZE__)

@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-#include "core/bits.h"
 #include "confidence.h"
+#include "core/bits.h"
 #include "sketch.h"
 
 struct tornado_hll {

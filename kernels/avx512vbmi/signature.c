@@ -36,7 +36,7 @@ TND_AVX512_BASE TND_INLINE void avx512_words_of_strings(const uint8_t *const *st
 TND_AVX512_BASE TND_INLINE void avx512_sign_words(const tnd_signer *signer,
                                                   const uint8_t *const *starts,
                                                   const uint64_t *sizes, size_t count,
-                                                  size_t word_count, uint64_t *restrict keys) {
+                                                  size_t word_count, uint64_t *TND_RESTRICT keys) {
     for (size_t i = 0; i < count; i += 8) {
         __m512i words[TND_SHORT_STRING / 8];
         avx512_words_of_strings(starts + i, sizes + i, words);

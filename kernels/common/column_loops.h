@@ -16,9 +16,9 @@ typedef struct tnd_signer {
     uint64_t b[2][TND_BLOCK_PAIRS];
     uint64_t cross[2][TND_BLOCK_PAIRS];       /* see tnd_cross_factors */
     uint64_t padding[TND_BLOCK_PAIRS + 1][2]; /* K[0] and the pairs of zero words from here on */
-    uint64_t per_byte[2];                      /* K[1] */
-    uint64_t r, r_squared;                     /* mod 2^61 - 1 */
-    uint64_t long_mask;                        /* S[133] */
+    uint64_t per_byte[2];                     /* K[1] */
+    uint64_t r, r_squared;                    /* mod 2^61 - 1 */
+    uint64_t long_mask;                       /* S[133] */
 } tnd_signer;
 
 void tnd_build_signer(const tnd_function *function, tnd_signer *signer);

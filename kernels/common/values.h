@@ -64,7 +64,7 @@ static inline uint64_t tnd_join(uint64_t upper, uint64_t lower) {
 /* Takes rows `first` to count - 1 through a tnd_row_loop. */
 TND_INLINE void tnd_add_each_to_rows(const uint64_t c[TND_ROW_WORDS], const void *keys,
                                      const uint64_t *valid, size_t first, size_t count,
-                                     uint64_t *restrict words) {
+                                     uint64_t *TND_RESTRICT words) {
     for (size_t i = first; i < count; i++) {
         uint64_t key = tnd_word_at(keys, i);
         uint64_t share =

@@ -23,7 +23,7 @@ TND_INLINE neon_split_words neon_word_of_strings(const uint8_t *const *starts,
 
 TND_INLINE void neon_sign_words(const tnd_signer *signer, const uint8_t *const *starts,
                                 const uint64_t *sizes, size_t count, size_t word_count,
-                                uint64_t *restrict keys) {
+                                uint64_t *TND_RESTRICT keys) {
     for (size_t i = 0; i < count; i += 4) {
         neon_sums sums = neon_start_sums(signer->padding[0][0], signer->padding[0][1]);
         uint32x4_t size = neon_load_split(sizes + i).lo;

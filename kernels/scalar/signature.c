@@ -42,7 +42,7 @@ uint64_t tnd_scalar_sign(const tnd_signer *signer, const uint8_t *start, size_t 
 /* Every string pays for `word_count` words, which is cheaper than a branch on mixed sizes. */
 TND_INLINE void scalar_sign_words(const tnd_signer *signer, const uint8_t *const *starts,
                                   const uint64_t *sizes, size_t count, size_t word_count,
-                                  uint64_t *restrict keys) {
+                                  uint64_t *TND_RESTRICT keys) {
     for (size_t i = 0; i < count; i++) {
         const uint8_t *mask = tnd_head_mask(tnd_min((size_t)sizes[i], TND_SHORT_STRING));
         uint64_t halves[2] = {0, 0};
