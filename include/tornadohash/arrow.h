@@ -59,6 +59,18 @@ struct ArrowArrayStream {
 #endif
 #endif
 
+/* An Arrow array as a column, for any call that takes columns. That is how it is hashed by value,
+ * under a selection, or in a row beside columns of other origins. The caller may set `flags` to
+ * TORNADO_BY_VALUE, set `selection`, make it TORNADO_CONSTANT, or slice it by `offset` and
+ * `length`. It borrows both structs. */
+static inline tornado_column tornado_column_of_arrow(const struct ArrowSchema *schema,
+                                                     const struct ArrowArray *array) {
+    tornado_column column =
+        tornado_column_of(TORNADO_TYPE_ARROW, array, array ? (size_t)array->length : 0);
+    column.data = schema;
+    return column;
+}
+
 /* These calls borrow their input: they never release it. They write one result for each element,
  * and keep the promises that column.h makes. A type without a key gives TORNADO_UNSUPPORTED_TYPE,
  * and a released or malformed array TORNADO_BAD_COLUMN, with a message that names the column and

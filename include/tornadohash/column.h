@@ -1,4 +1,4 @@
-/* Hashing columns and rows where they lie: any flat type, NULLs, selections and encodings. */
+/* Hashing columns and rows where they lie: any type, NULLs, selections and encodings. */
 #ifndef TORNADOHASH_COLUMN_H
 #define TORNADOHASH_COLUMN_H
 
@@ -44,10 +44,41 @@ typedef enum tornado_type {
      * inline, or else a 4-byte prefix and a pointer to the whole string. */
     TORNADO_TYPE_POINTER_VIEW = 23,
     TORNADO_TYPE_BYTES = 24, /* a tornado_bytes each */
-    /* `width` tornado_columns, hashed as rows, of which `validity` makes some NULL as a whole.
-     * Element e is row offset + e of each. A struct is flat, has no selection of its own, and
-     * cannot be a dictionary or one of several columns. */
-    TORNADO_TYPE_STRUCT = 25
+    /* `width` tornado_columns, its fields. Element e is row offset + e of each, unless `validity`
+     * makes it NULL as a whole. A struct that is hashed by itself is a row. */
+    TORNADO_TYPE_STRUCT = 25,
+
+    /* Intervals. Equal lengths hash alike, at 30 days a month and 24 hours a day. */
+    TORNADO_TYPE_INTERVAL_MONTHS = 26, /* int32_t months */
+    TORNADO_TYPE_INTERVAL_MILLIS = 27, /* int32_t days, int32_t milliseconds */
+    TORNADO_TYPE_INTERVAL_MICROS = 28, /* int32_t months and days, int64_t microseconds: DuckDB's */
+    TORNADO_TYPE_INTERVAL_NANOS = 29,  /* int32_t months and days, int64_t nanoseconds */
+
+    /* Lists, and maps under TORNADO_MAP. `data` points to one tornado_column, the child, and each
+     * list is a range of the child's rows. What a NULL list says of its range does not count. */
+    /* int32_t or int64_t offsets, one more than there are lists. */
+    TORNADO_TYPE_LIST32 = 30,
+    TORNADO_TYPE_LIST64 = 31,
+    /* An int32_t or int64_t offset for each list, and as many sizes in buffers[0], to which
+     * `offset` applies too. The ranges may overlap and come in any order. */
+    TORNADO_TYPE_LIST_VIEW32 = 32,
+    TORNADO_TYPE_LIST_VIEW64 = 33,
+    /* DuckDB's list_entry_t: a uint64_t offset and a uint64_t size. These may overlap too. */
+    TORNADO_TYPE_LIST_ENTRY = 34,
+    /* Nothing: list e is the child's `width` rows from (offset + e) * width. */
+    TORNADO_TYPE_FIXED_LIST = 35,
+
+    /* Unions. `data` points to `width` tornado_columns, at most 256, and `values` holds a byte for
+     * each element: the code of its child. buffers[0] holds a distinct code for each child; if it
+     * is NULL, or buffer_count is 0, the codes are 0 to width - 1. A union is NULL if its value is,
+     * or if `validity` says so. */
+    /* Element e is row offset + e of its child. DuckDB's tags go in `values`. */
+    TORNADO_TYPE_SPARSE_UNION = 36,
+    /* buffers[1] holds an int32_t for each element, to which `offset` applies too: its row. */
+    TORNADO_TYPE_DENSE_UNION = 37,
+
+    /* An ArrowArray, with its ArrowSchema in `data`: see tornado_column_of_arrow in arrow.h. */
+    TORNADO_TYPE_ARROW = 38
 } tornado_type;
 
 typedef enum tornado_encoding {
@@ -65,19 +96,45 @@ typedef enum tornado_encoding {
  * up, as in DuckDB. It makes a difference only on big-endian machines. */
 #define TORNADO_IN_WORDS 1U
 
+/* A flag for a list whose child is a struct of key and value: the entries' order does not count. */
+#define TORNADO_MAP 2U
+
+/* A flag: converts each value first, so that equal values of different types hash alike: 3, 3.0 and
+ * the decimal 3.00, or one instant in seconds and in milliseconds. It holds for the column's
+ * dictionary and children too. docs/format.md has the rules. */
+#define TORNADO_BY_VALUE 4U
+
+/* Flags that say what an integer stands for, at most one to a column. They matter only by value.
+ * A date or timestamp counts from 1970 in UTC, and a time from midnight. Times have up to 64 bits.
+ * A decimal is its integer divided by 10^scale, for a scale from -32768 to 32767. */
+#define TORNADO_DAYS 0x100U
+#define TORNADO_SECONDS 0x200U
+#define TORNADO_MILLISECONDS 0x300U
+#define TORNADO_MICROSECONDS 0x400U
+#define TORNADO_NANOSECONDS 0x500U
+#define TORNADO_DECIMAL(scale) (0x600U | (uint32_t)(scale) << 16)
+
+/* Lists, structs and unions may stand this many inside one another. A map counts as two. */
+#define TORNADO_MAX_NESTING 64
+
 typedef struct tornado_bytes {
     const void *data; /* may be NULL if size is 0 */
     size_t size;
 } tornado_bytes;
 
 /* A view of the caller's buffers, which need no alignment and no padding. Start from
- * tornado_column_of. Row i of a call is element selection[i], or element i without a selection. */
+ * tornado_column_of. Row i is element selection[i], or element i without a selection.
+ *
+ * The child of a list, struct or union is any column, with its own NULLs, encoding and selection.
+ * Like a dictionary, it must be sound throughout. Nothing in a child with a selection says how many
+ * rows it has, so a list or a dense union gives that number in buffer_sizes[k] for such a child k.
+ */
 typedef struct tornado_column tornado_column;
 struct tornado_column {
     size_t size; /* sizeof(tornado_column), so that fields can be added */
     tornado_type type;
     tornado_encoding encoding;
-    uint32_t flags; /* 0 or TORNADO_IN_WORDS */
+    uint32_t flags; /* any of the flags above, joined by | */
     const void *values;
     size_t length; /* the number of elements */
     size_t offset; /* elements to skip in `values` and in `validity` */
@@ -91,11 +148,11 @@ struct tornado_column {
     /* Any column that is not constant and has no selection, up to 8 columns deep. All of its
      * elements must be sound, used or not. */
     const tornado_column *dictionary;
-    size_t width;                /* for FIXED_BYTES and STRUCT */
-    const void *data;            /* for OFFSETS32 and OFFSETS64 */
-    const void *const *buffers;  /* for BUFFER_VIEW, as are the next two */
-    const int64_t *buffer_sizes; /* in bytes */
-    size_t buffer_count;
+    size_t width;                /* for FIXED_BYTES, FIXED_LIST, STRUCT and unions */
+    const void *data;            /* for OFFSETS32, OFFSETS64, lists and unions */
+    const void *const *buffers;  /* for BUFFER_VIEW, list views and unions */
+    const int64_t *buffer_sizes; /* for BUFFER_VIEW, in bytes */
+    size_t buffer_count;         /* of `buffers` */
 };
 
 /* A flat column without NULLs, to which the caller adds what else it has. */
@@ -114,6 +171,25 @@ static inline tornado_column tornado_column_of(tornado_type type, const void *va
 TORNADO_API uint64_t tornado_hash_bytes(const tornado_hasher *hasher, const void *data,
                                         size_t size);
 
+/* A string whose bytes come in pieces. The fields are private. It owns nothing, so it needs no
+ * freeing, and a copy goes on independently. It borrows its hasher. */
+typedef struct tornado_pieces {
+    const tornado_hasher *hasher;
+    uint64_t sum;
+    uint64_t pending_size;
+    uint64_t block_count;
+    uint8_t pending[256];
+} tornado_pieces;
+
+/* Begins an empty string. */
+TORNADO_API void tornado_pieces_start(tornado_pieces *pieces, const tornado_hasher *hasher);
+
+/* Appends bytes. `data` may be NULL if `size` is 0. */
+TORNADO_API void tornado_pieces_add(tornado_pieces *pieces, const void *data, size_t size);
+
+/* What tornado_hash_bytes gives for all the bytes so far. More may be added afterwards. */
+TORNADO_API uint64_t tornado_pieces_hash(const tornado_pieces *pieces);
+
 /* The hash of one float, as in a column: -0 hashes as +0, and all NaNs alike. */
 TORNADO_API uint64_t tornado_hash_double(const tornado_hasher *hasher, double value);
 
@@ -122,7 +198,8 @@ TORNADO_API uint64_t tornado_hash_null(const tornado_hasher *hasher);
 
 /* Every call on columns, here and in the other headers, checks its input first and leaves its
  * output alone if it fails. It touches no byte outside the buffers, allocates nothing and uses
- * under 64 KiB of stack. The output may not overlap the input, and may be NULL for no rows. */
+ * under 64 KiB of stack, or under 256 KiB for nested values. The output may not overlap the input,
+ * and may be NULL for no rows. */
 
 /* Writes the hashes of the column's first `count` rows. */
 TORNADO_API tornado_status tornado_hash_column(const tornado_hasher *hasher,
