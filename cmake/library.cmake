@@ -38,12 +38,25 @@ function(tornado_set_assembler_flags target)
   endif()
 endfunction()
 
+# Every .c file of the folders in folders.txt, and of the kernels in kernels/list.def.
+function(tornado_find_sources result)
+  set(root ${tornadohash_SOURCE_DIR})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
+    ${root}/cmake/folders.txt ${root}/kernels/list.def)
+  file(STRINGS ${root}/kernels/list.def kernels REGEX "^TND_KERNEL\\(")
+  list(TRANSFORM kernels REPLACE "^TND_KERNEL\\(([a-z0-9_]+).*" "kernels/\\1")
+  file(STRINGS ${root}/cmake/folders.txt rows REGEX "^[a-z]")
+  string(REPLACE " " ";" patterns "${rows}")
+  string(REPLACE "kernels" "kernels/common;${kernels}" patterns "${patterns}")
+  list(TRANSFORM patterns REPLACE ".+" "${root}/\\0/*.c")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
 # Adds the library under any name, since the tests build it more than once.
 # Further arguments (STATIC, SHARED) go to add_library.
 function(tornado_add_library target)
-  set(patterns core bounds kernels dispatch hasher column structures sketches)
-  list(TRANSFORM patterns REPLACE ".+" "${tornadohash_SOURCE_DIR}/\\0/*.c")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  tornado_find_sources(sources)
   add_library(${target} ${ARGN} ${sources})
   target_compile_features(${target} PRIVATE c_std_11)
   target_include_directories(${target}

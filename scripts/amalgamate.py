@@ -6,7 +6,6 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FOLDERS = ("core", "bounds", "kernels", "dispatch", "hasher", "column", "structures", "sketches")
 INCLUDE = re.compile(r'^#include "([^"]+)".*\n', re.MULTILINE)
 # A macro that selects what system headers declare must come before the first of them.
 FEATURE_MACRO = re.compile(r"^#ifndef (_[A-Z_]+)\n#define \1\b.*\n#endif\n", re.MULTILINE)
@@ -35,7 +34,12 @@ def needs_instruction_set(header: Path) -> bool:
 
 
 def library_files(pattern: str) -> list[Path]:
-    return [path for folder in FOLDERS for path in sorted((ROOT / folder).rglob(pattern))]
+    """Those of the folders in cmake/folders.txt and the kernels in kernels/list.def."""
+    listed = (ROOT / "kernels/list.def").read_text(encoding="utf-8")
+    kernels = ["common", *re.findall(r"^TND_KERNEL\((\w+)", listed, re.MULTILINE)]
+    folders = re.sub("#.*", "", (ROOT / "cmake/folders.txt").read_text(encoding="utf-8"))
+    folders = folders.replace("kernels", " ".join(f"kernels/{name}" for name in kernels))
+    return [path for folder in folders.split() for path in sorted((ROOT / folder).rglob(pattern))]
 
 
 def main() -> None:

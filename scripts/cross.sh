@@ -7,21 +7,23 @@ test_on() {
     local name=$1 kernel=$2 emulator=$3
     shift 3
     say "$name"
-    build_tree "$name" -DBUILD_TESTING=ON -DTORNADO_STRICT=ON -DCMAKE_EXE_LINKER_FLAGS=-static \
+    build_tree "$name" --preset tests -DCMAKE_EXE_LINKER_FLAGS=-static \
         -DCMAKE_CROSSCOMPILING_EMULATOR="$emulator" "$@"
     run_ctest "$name"
 
     local command=("$emulator" "$(find "$build/$name/bin" -name 'tornadohash*' -type f)")
-    local fastest arguments
+    local here=$build/everyday/bin/tornadohash fastest arguments
+    build_preset everyday tornadohash_command
+    [ -n "$kernel" ] || kernel=$("$here" kernels | sed -n 1p)
     fastest=$("${command[@]}" kernels | sed -n '1s/\r*$//p')
-    [ "$fastest" = "${kernel:-$("$root/scripts/run" kernels | sed -n 1p)}" ] ||
-        die "$name chose the kernel '$fastest'"
+    [ "$fastest" = "${kernel:?}" ] || die "$name chose the kernel '$fastest'"
     local files=$build/$name
     seq -5000 7 90000 >"$files/keys.txt"
     # shellcheck disable=SC2086 # several words
     for arguments in hash 'hash --raw --bits 32' 'hash --strings --parts 7' distinct; do
         "${command[@]}" $arguments - <"$files/keys.txt" >"$files/there.out"
-        "$root/scripts/run" $arguments - <"$files/keys.txt" >"$files/here.out"
+        "$here" $arguments - <"$files/keys.txt" >"$files/here.out"
+        [ -s "$files/here.out" ] || die "'tornadohash $arguments' gives no results"
         cmp "$files/there.out" "$files/here.out" ||
             die "'tornadohash $arguments' gives other results on $name"
     done

@@ -5,6 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 venv=${TORNADO_VENV:-$build/venv}
 cores=$(getconf _NPROCESSORS_ONLN)
+# By default pytest skips a test whose list of cases is empty, as after a glob that finds nothing.
+export PYTEST_ADDOPTS="-o empty_parameter_set_mark=fail_at_collect ${PYTEST_ADDOPTS:-}"
 
 say() { printf '== %s\n' "$*" >&2; }
 
@@ -12,6 +14,14 @@ die() {
     printf '%s: %s\n' "${0##*/}" "$*" >&2
     exit 1
 }
+
+# Ends a stage that cannot run on this machine. scripts/test counts it as skipped.
+skip() {
+    say "skipped: $*"
+    exit 77
+}
+
+need_x86_64() { [ "$(uname -m)" = x86_64 ] || skip "it needs an x86-64 machine"; }
 
 # Runs a command, and shows its output, less Ninja's progress, only if it fails.
 quietly() {
@@ -21,24 +31,45 @@ quietly() {
     return "$status"
 }
 
+# locked NAME COMMAND... keeps stages that run side by side from changing one thing at once.
+locked() {
+    mkdir -p "$build/locks"
+    (
+        if command -v flock >/dev/null; then flock 8; fi
+        "${@:2}" 8>&-
+    ) 8>"$build/locks/$1"
+}
+
+# side_by_side FUNCTION ITEM... calls it for each item, one on each core, and fails if any call does.
+# The calls see the script's functions, but only its exported variables.
+side_by_side() {
+    [ $# -gt 1 ] || die "$1 has nothing to work on"
+    local script
+    script="$(declare -p root build venv cores && declare -f); $1 \"\$1\""
+    printf '%s\0' "${@:2}" | xargs -0 -n 1 -P "$cores" bash -euo pipefail -c "$script" "$0"
+}
+
+run_apt() {
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+    [ "$(id -u)" = 0 ] || apt=(sudo "${apt[@]}")
+    locked apt quietly "${apt[@]}" "$@"
+}
+
 # Installs those of the Debian packages that are missing.
 need_packages() {
     if ! command -v apt-get >/dev/null; then
         say "no apt-get here; assuming your system's equivalents of: $*"
         return
     fi
-    local package missing=() as_root=()
+    local package missing=()
     for package in "$@"; do
         [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
             missing+=("$package")
     done
     [ "${#missing[@]}" -gt 0 ] || return 0
     say "installing ${missing[*]}"
-    [ "$(id -u)" = 0 ] || as_root=(sudo)
-    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
-    quietly "${apt[@]}" update || say "apt-get update failed; trying the lists at hand"
-    quietly "${apt[@]}" install -y --no-install-recommends "${missing[@]}" ||
-        die "could not install ${missing[*]}"
+    run_apt update || say "apt-get update failed; trying the lists at hand"
+    run_apt install -y --no-install-recommends "${missing[@]}" || die "could not install ${missing[*]}"
 }
 
 need_build_tools() {
@@ -49,6 +80,11 @@ need_build_tools() {
     [ -e /usr/include/stdio.h ] || need_packages libc6-dev
 }
 
+install_into_venv() {
+    [ -x "$venv/bin/pip" ] || quietly python3 -m venv "$venv" || return
+    quietly "$venv/bin/pip" install -r "$1"
+}
+
 # Installs a requirements file into $venv, once for each content of the file.
 need_python_packages() {
     local stamp
@@ -56,52 +92,58 @@ need_python_packages() {
     [ ! -e "$stamp" ] || return 0
     need_packages python3 python3-venv python3-dev
     say "installing the Python packages of ${1#"$root"/}"
-    [ -x "$venv/bin/pip" ] || quietly python3 -m venv "$venv"
-    quietly "$venv/bin/pip" install -r "$1" || die "could not install the packages of $1"
+    locked venv install_into_venv "$1" || die "could not install the packages of $1"
     touch "$stamp"
 }
 
 # configure_tree NAME [CMAKE_ARGUMENT...] configures build/NAME.
 configure_tree() {
-    local tree=$build/$1
-    shift
     need_build_tools
-    quietly cmake -S "$root" -B "$tree" -G Ninja "$@"
+    locked "$1" quietly cmake -S "$root" -B "$build/$1" -G Ninja "${@:2}"
 }
 
-# build_tree NAME [CMAKE_ARGUMENT...] configures and builds it.
+# build_targets NAME [TARGET...] builds those targets of it, or all.
+build_targets() {
+    local tree=$1
+    shift
+    locked "$tree" quietly cmake --build "$build/$tree" --parallel "$cores" --target "${@:-all}"
+}
+
+# build_tree NAME [CMAKE_ARGUMENT...] configures it and builds everything.
 build_tree() {
     configure_tree "$@"
-    quietly cmake --build "$build/$1" --parallel "$cores"
+    build_targets "$1"
 }
 
-# These two do the same with the tests, and warnings as errors.
-configure_tests() {
-    need_packages pkg-config check libsimde-dev libxxhash-dev
-    configure_tree "$1" -DBUILD_TESTING=ON -DTORNADO_STRICT=ON "${@:2}"
+need_test_packages() { need_packages pkg-config check libsimde-dev libxxhash-dev; }
+
+# build_preset PRESET [TARGET...] does so in build/PRESET, for a test preset of CMakePresets.json.
+build_preset() {
+    need_test_packages
+    case $1 in *sanitizer | fuzz) need_packages clang libclang-rt-dev llvm ;; esac
+    configure_tree "$1" --preset "$1"
+    build_targets "$@"
 }
 
-build_tests() {
-    configure_tests "$@"
-    quietly cmake --build "$build/$1" --parallel "$cores"
-}
-
-# configure_sanitized NAME FLAG... does it with clang and those sanitizer flags.
-configure_sanitized() {
-    need_packages clang libclang-rt-dev llvm
-    configure_tests "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DTORNADO_TEST_SIMDE=OFF \
-        -DCMAKE_C_FLAGS="-O1 -gline-tables-only ${*:2}"
-}
-
-# Two stages share this tree, and would rebuild it in turn if their flags differed.
-configure_asan() {
-    configure_sanitized asan -fsanitize=address,undefined -fno-sanitize-recover=all
-}
-
-# run_ctest NAME [CTEST_ARGUMENT...] runs its tests, and says which kernels they covered.
+# run_ctest NAME [CTEST_ARGUMENT...] runs its tests, and says what they covered and left out.
 run_ctest() {
     local tree=$build/$1
     shift
     ctest --test-dir "$tree" --parallel "$cores" --output-on-failure --no-tests=error "$@"
-    grep -h '^kernels run:' "$tree/Testing/Temporary/LastTest.log" | sort -u || true
+    grep -aE '^(kernels run:|SKIPPED)' "$tree/Testing/Temporary/LastTest.log" | tr -d '\r' | sort -u ||
+        die "no suite of $tree said which kernels it ran"
+}
+
+# run_pytest [PYTEST_ARGUMENT...] leaves nothing in the checkout.
+run_pytest() {
+    PYTHONPATH=$root/tests/support${PYTHONPATH:+:$PYTHONPATH} PYTHONDONTWRITEBYTECODE=1 \
+        "$venv/bin/python" -m pytest -q -ra -p no:cacheprovider "$@"
+}
+
+# check_instructions NAME reads the library's x86-64 objects in that tree.
+check_instructions() {
+    need_packages binutils
+    need_python_packages "$root/tests/rules/requirements.txt"
+    TORNADO_OBJECTS=$build/$1/CMakeFiles/tornadohash.dir \
+        run_pytest "$root/tests/rules/test_instructions.py"
 }

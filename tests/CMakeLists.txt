@@ -14,11 +14,17 @@ target_include_directories(test_support PUBLIC
   ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC
   TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" TEST_HUGE=$<BOOL:${TORNADO_TEST_HUGE}>)
-target_compile_options(test_support PUBLIC -Wall -Wextra $<$<BOOL:${TORNADO_STRICT}>:-Werror>)
-target_link_libraries(test_support PUBLIC m)
+if(MSVC)
+  target_compile_options(test_support PUBLIC /std:c11 /utf-8)
+  target_compile_definitions(test_support PUBLIC _CRT_SECURE_NO_WARNINGS)
+  target_link_options(test_support PUBLIC /STACK:8388608) # what Linux gives
+else()
+  target_compile_options(test_support PUBLIC -Wall -Wextra $<$<BOOL:${TORNADO_STRICT}>:-Werror>)
+  target_link_libraries(test_support PUBLIC m)
+endif()
 
-if(CMAKE_CROSSCOMPILING)
-  # Debian's cross toolchains come without Check.
+if(CMAKE_CROSSCOMPILING OR MSVC)
+  # These toolchains come without Check.
   target_sources(test_support PRIVATE support/bare_main.c)
   target_compile_definitions(test_support PUBLIC TEST_WITHOUT_CHECK)
   set(TORNADO_TEST_SIMDE OFF)
@@ -36,12 +42,19 @@ if(TORNADO_TEST_SIMDE)
   target_compile_options(tornadohash_simde PRIVATE -Wno-psabi -O1)
 endif()
 
+foreach(variant native simde)
+  if(TARGET tornadohash_${variant})
+    add_library(variant_${variant} OBJECT support/variant.c)
+    target_link_libraries(variant_${variant} PUBLIC test_support tornadohash_${variant})
+  endif()
+endforeach()
+
 # tornado_add_suite(NAME SOURCES file... [LIBRARIES target...] [KERNELS] [NATIVE])
 #   KERNELS  it depends on the kernel, so it runs through SIMDe too
-#   NATIVE   it needs something of the build machine, so cross builds leave it out
+#   NATIVE   it needs something of the build machine, so cross builds and MSVC leave it out
 function(tornado_add_suite name)
   cmake_parse_arguments(suite "KERNELS;NATIVE" "" "SOURCES;LIBRARIES" ${ARGN})
-  if(suite_NATIVE AND CMAKE_CROSSCOMPILING)
+  if(suite_NATIVE AND (CMAKE_CROSSCOMPILING OR MSVC))
     return()
   endif()
   set(variants "native")
@@ -53,9 +66,11 @@ function(tornado_add_suite name)
   foreach(variant IN LISTS variants)
     string(REPLACE "_native" "" suffix "_${variant}")
     add_executable(test_${name}${suffix})
-    target_link_libraries(test_${name}${suffix} PRIVATE
-      ${name}_objects test_support tornadohash_${variant})
+    target_link_libraries(test_${name}${suffix} PRIVATE ${name}_objects variant_${variant})
     add_test(NAME ${name}${suffix} COMMAND test_${name}${suffix})
+    if(name MATCHES stack AND CMAKE_C_FLAGS MATCHES -fsanitize=) # red zones swell every frame
+      set_tests_properties(${name}${suffix} PROPERTIES DISABLED ON)
+    endif()
     if(suite_KERNELS)
       set_tests_properties(${name}${suffix} PROPERTIES LABELS kernels)
     endif()

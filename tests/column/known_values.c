@@ -151,7 +151,7 @@ static bool check_value(const tornado_hasher *hasher, const vector_line *line) {
 
 START_TEST(values_have_their_known_hashes) {
     enum { LINES_OF_THE_HUGE_FUNCTION = 4 };
-    bool huge = TEST_HUGE && tornado_kernel_count() < 4;
+    bool huge = is_huge_run();
     ck_assert_uint_eq(check_vectors(tornado_kernel_name((size_t)_i), huge, check_value),
                       LINES_WITHOUT_KEYS - (huge ? 0 : LINES_OF_THE_HUGE_FUNCTION));
 }

@@ -12,7 +12,11 @@ typedef struct TCase {
 _Noreturn void bare_fail(const char *file, int line, const char *format, ...);
 void bare_run(TCase *tests, void (*test)(int), int first, int end);
 
+#ifdef __GNUC__
 #define START_TEST(name) static void name(int _i __attribute__((unused)))
+#else
+#define START_TEST(name) static void name(int _i)
+#endif
 #define END_TEST
 #define tcase_add_test(tests, test) bare_run(tests, test, 0, 1)
 #define tcase_add_loop_test(tests, test, first, end) bare_run(tests, test, first, end)

@@ -1,11 +1,34 @@
 #include "fixtures.h"
 
+static const char *const listed_kernels[] = {
+#define TND_KERNEL(name, ...) #name,
+#include "kernels/list.def"
+#undef TND_KERNEL
+};
+
+size_t listed_kernel_count(void) {
+    return COUNT_OF(listed_kernels);
+}
+
+const char *listed_kernel_name(size_t index) {
+    return listed_kernels[index];
+}
+
 void report_kernels(void) {
     printf("kernels run:");
     for (size_t i = 0; i < tornado_kernel_count(); i++) {
         printf(" %s", tornado_kernel_name(i));
     }
     printf("\n");
+    fflush(stdout);
+    if (is_simde_run() && tornado_kernel_count() != listed_kernel_count()) {
+        fputs("the SIMDe build must run every kernel of kernels/list.def\n", stderr);
+        exit(EXIT_FAILURE);
+    }
+}
+
+void report_skipped(const char *reason) {
+    printf("SKIPPED %s\n", reason);
     fflush(stdout);
 }
 
@@ -26,9 +49,12 @@ tornado_hasher *make_hasher(uint64_t seed, parameters chosen, const char *kernel
     return hasher;
 }
 
+bool is_emulated_run(void) {
+    return getenv("TEST_EMULATED") != NULL;
+}
+
 bool is_huge_run(void) {
-    bool simde = tornado_kernel_count() == 4; /* no real CPU runs them all */
-    return TEST_HUGE && !simde && getenv("TEST_FASTEST_KERNEL") == NULL;
+    return TEST_HUGE && !is_simde_run() && !is_emulated_run();
 }
 
 uint64_t next_random(uint64_t *state) {

@@ -15,6 +15,19 @@ tornado_options options_of(parameters chosen, const char *kernel);
 /* A NULL kernel is the fastest. */
 tornado_hasher *make_hasher(uint64_t seed, parameters chosen, const char *kernel);
 
+/* The kernels of kernels/list.def, whether or not this CPU runs them. */
+size_t listed_kernel_count(void);
+const char *listed_kernel_name(size_t index);
+
+/* For a test that returns because this machine cannot run it. scripts/test lists these. */
+void report_skipped(const char *reason);
+
+/* Whether the suite is linked with the library that has every kernel through SIMDe. */
+bool is_simde_run(void);
+
+/* Whether the suite runs as another x86 CPU, under qemu or Bochs, up to 200 times slower. */
+bool is_emulated_run(void);
+
 /* Whether this is the one run, native and not through SIMDe, that takes the largest tables. */
 bool is_huge_run(void);
 

@@ -1,0 +1,31 @@
+"""Docs that match the code."""
+
+import re
+
+from tools import ROOT, project_files, run
+
+
+def pages():
+    return [ROOT / path for path in project_files() if path.suffix == ".md"]
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in pages():
+        for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_manual_names_every_public_function():
+    manual = "".join(page.read_text() for page in pages())
+    listed = (ROOT / "tests/packaging/interface.txt").read_text()
+    functions = re.findall(r"^(?:function|inline) (\w+)", listed, re.M)
+    assert [name for name in functions if not re.search(rf"\b{name}\b", manual)] == []
+
+
+def test_the_readme_shows_the_first_example_and_what_it_prints(tmp_path):
+    readme = (ROOT / "README.md").read_text()
+    example = ROOT / "examples/hash_keys.c"
+    assert re.findall(r"```c\n(.*?)```", readme, re.S)[0] in example.read_text()
+    library = ROOT / "build/release/libtornadohash.a"
+    run("cc", f"-I{ROOT}/include", example, library, "-lm", cwd=tmp_path)
+    assert run(tmp_path / "a.out").split()[0] in readme
