@@ -1,12 +1,13 @@
 /* The public entry points for values, columns and rows. */
-#include "results.h"
-#include "rows.h"
+#include "tornadohash/column.h"
+
+#include "results/rows.h"
 #include "tornadohash/keys.h"
 
 uint64_t tornado_hash_bytes(const tornado_hasher *hasher, const void *data, size_t size) {
     const tnd_column_loops *loops =
         size > TND_SHORT_STRING ? hasher->kernel->column : &tnd_scalar_column_loops;
-    return tornado_hash(hasher, loops->sign(&hasher->signer, data, size));
+    return tornado_hash(hasher, loops->sign(&hasher->signer, (const uint8_t *)data, size));
 }
 
 uint64_t tornado_hash_double(const tornado_hasher *hasher, double value) {
@@ -55,9 +56,9 @@ tornado_status tornado_add_to_rows(const tornado_hasher *hasher, const tornado_c
     if (width == 1) { /* NULL has no key to leave in a word, so the hashes go there at once */
         return tnd_write_hashes(hasher, &rows, words, error);
     }
-    tnd_goal share = {.hasher = hasher, .kind = TND_GOAL_ROW_SHARES};
+    tnd_goal share = tnd_goal_of(hasher, TND_GOAL_ROW_SHARES);
     tnd_row_words(&hasher->function, (uint32_t)index, share.row_words);
-    tnd_column_results(&share, column, (tnd_stretch){0, count, NULL}, words);
+    tnd_row_results(&share, &rows, 0, count, words);
     return TORNADO_OK;
 }
 

@@ -1,13 +1,10 @@
 /* The public entry points for partitions. */
-#include "rows.h"
+#include "tornadohash/partition.h"
 
-/* Unlike an exported function, this one is inlined in a shared library too. */
-static uint32_t partition_of_hash(uint64_t hash, uint32_t parts) {
-    return (uint32_t)((hash >> 32) * parts >> 32);
-}
+#include "results/rows.h"
 
 uint32_t tornado_partition(uint64_t hash, uint32_t parts) {
-    return partition_of_hash(hash, parts);
+    return tnd_partition_of(hash, parts);
 }
 
 tornado_status tornado_partition_hashes(const uint64_t *hashes, size_t count, uint32_t parts,
@@ -17,7 +14,7 @@ tornado_status tornado_partition_hashes(const uint64_t *hashes, size_t count, ui
     }
     tornado_status status = tnd_check_parts(parts, error);
     for (size_t i = 0; status == TORNADO_OK && i < count; i++) {
-        partitions[i] = partition_of_hash(hashes[i], parts);
+        partitions[i] = tnd_partition_of(hashes[i], parts);
     }
     return status;
 }

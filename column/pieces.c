@@ -1,7 +1,7 @@
-/* The public calls for a string whose bytes come in pieces. */
+#include "tornadohash/pieces.h"
+
 #include "hasher/hasher.h"
 #include "kernels/common/signature.h"
-#include "tornadohash/column.h"
 #include "tornadohash/keys.h"
 
 void tornado_pieces_start(tornado_pieces *pieces, const tornado_hasher *hasher) {

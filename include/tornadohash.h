@@ -11,6 +11,7 @@
 #include "tornadohash/hll.h"
 #include "tornadohash/keys.h"
 #include "tornadohash/partition.h"
+#include "tornadohash/pieces.h"
 #include "tornadohash/similarity.h"
 #include "tornadohash/split.h"
 #include "tornadohash/table.h"

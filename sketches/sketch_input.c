@@ -1,7 +1,7 @@
 /* From keys, columns and Arrow arrays to the hashes that a sketch absorbs. */
 #include <inttypes.h>
 
-#include "column/stream.h"
+#include "column/results/blocks.h"
 #include "hasher/hasher.h"
 #include "sketch.h"
 

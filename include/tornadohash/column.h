@@ -104,6 +104,11 @@ typedef enum tornado_encoding {
  * dictionary and children too. docs/format.md has the rules. */
 #define TORNADO_BY_VALUE 4U
 
+/* A flag for a union that holds values of mixed types, as in JSON: each element hashes as its value
+ * would in its place, whichever child holds it. In Arrow, it is a union whose extension name is
+ * "tornadohash.variant". */
+#define TORNADO_VARIANT 8U
+
 /* Flags that say what an integer stands for, at most one to a column. They matter only by value.
  * A date or timestamp counts from 1970 in UTC, and a time from midnight. Times have up to 64 bits.
  * A decimal is its integer divided by 10^scale, for a scale from -32768 to 32767. */
@@ -126,9 +131,9 @@ typedef struct tornado_bytes {
  * tornado_column_of. Row i is element selection[i], or element i without a selection.
  *
  * The child of a list, struct or union is any column, with its own NULLs, encoding and selection.
- * Like a dictionary, it must be sound throughout. Nothing in a child with a selection says how many
- * rows it has, so a list or a dense union gives that number in buffer_sizes[k] for such a child k.
- */
+ * Rows of it that belong to no value may hold anything. Nothing in a child with a selection says
+ * how many rows it has, so a list or a dense union gives that number in buffer_sizes[k] for child
+ * k. */
 typedef struct tornado_column tornado_column;
 struct tornado_column {
     size_t size; /* sizeof(tornado_column), so that fields can be added */
@@ -170,25 +175,6 @@ static inline tornado_column tornado_column_of(tornado_type type, const void *va
 /* The hash of one string, as in a column. `data` may be NULL if `size` is 0. */
 TORNADO_API uint64_t tornado_hash_bytes(const tornado_hasher *hasher, const void *data,
                                         size_t size);
-
-/* A string whose bytes come in pieces. The fields are private. It owns nothing, so it needs no
- * freeing, and a copy goes on independently. It borrows its hasher. */
-typedef struct tornado_pieces {
-    const tornado_hasher *hasher;
-    uint64_t sum;
-    uint64_t pending_size;
-    uint64_t block_count;
-    uint8_t pending[256];
-} tornado_pieces;
-
-/* Begins an empty string. */
-TORNADO_API void tornado_pieces_start(tornado_pieces *pieces, const tornado_hasher *hasher);
-
-/* Appends bytes. `data` may be NULL if `size` is 0. */
-TORNADO_API void tornado_pieces_add(tornado_pieces *pieces, const void *data, size_t size);
-
-/* What tornado_hash_bytes gives for all the bytes so far. More may be added afterwards. */
-TORNADO_API uint64_t tornado_pieces_hash(const tornado_pieces *pieces);
 
 /* The hash of one float, as in a column: -0 hashes as +0, and all NaNs alike. */
 TORNADO_API uint64_t tornado_hash_double(const tornado_hasher *hasher, double value);

@@ -1,4 +1,4 @@
-/* Arrow arrays that have no key, or are released or malformed. */
+/* Arrow arrays that are released or malformed. */
 #include "arrays.h"
 #include "refusal.h"
 
@@ -33,48 +33,14 @@ static void refuses_format(const char *format, const char *cause) {
     refuses(&input, TORNADO_UNSUPPORTED_TYPE, cause);
 }
 
-START_TEST(types_without_a_key_are_refused_by_name) {
-    static const char *const types[][2] = {{"+l", "a list (format \"+l\") has no key"},
-                                           {"+L", "a large list"},
-                                           {"+w:3", "a fixed-size list"},
-                                           {"+vl", "a list view"},
-                                           {"+vL", "a large list view"},
-                                           {"+m", "a map"},
-                                           {"+ud:0,1", "a union"},
-                                           {"+us:0", "a union"},
-                                           {"tiM", "an interval"},
-                                           {"tiD", "an interval"},
-                                           {"tin", "an interval"}};
-    for (size_t i = 0; i < COUNT_OF(types); i++) {
-        refuses_format(types[i][0], types[i][1]);
-    }
-}
-END_TEST
-
 START_TEST(malformed_formats_are_quoted) {
-    static const char *const formats[] = {"",
-                                          "x",
-                                          "ii",
-                                          "v",
-                                          "ts",
-                                          "tsu",
-                                          "tsx:",
-                                          "+",
-                                          "+rr",
-                                          "w",
-                                          "w:",
-                                          "w:-1",
-                                          "w:4x",
-                                          "w:2147483648",
-                                          "w:99999999999999999999",
-                                          "d:",
-                                          "d:9",
-                                          "d:9,",
-                                          "d:0,0",
-                                          "d:9,2,",
-                                          "d:9,2,16",
-                                          "d:9,2,512",
-                                          "d:9,2,32,1"};
+    static const char *const formats[] = {
+        "",          "x",         "ii",      "v",      "ts",           "tsu",
+        "tsx:",      "+",         "+rr",     "+w:",    "+w:-1",        "+us",
+        "+us:,",     "+us:0,",    "+ud:128", "+ud:-1", "+ux:0",        "tix",
+        "w",         "w:",        "w:-1",    "w:4x",   "w:2147483648", "w:99999999999999999999",
+        "d:",        "d:9",       "d:9,",    "d:0,0",  "d:9,2,",       "d:9,2,16",
+        "d:9,2,512", "d:9,2,32,1"};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         char cause[64];
         snprintf(cause, sizeof cause, "malformed format \"%s\"", formats[i]);
@@ -140,8 +106,8 @@ START_TEST(faults_of_a_dictionary_are_named) {
     export_array(&values, "i", 4, 2, numbers);
     set_dictionary(&input, &values);
     refuses(&input, TORNADO_BAD_COLUMN, "dictionary index 4 is out of range for 4 values");
-    values.schema.format = "+l";
-    refuses(&input, TORNADO_UNSUPPORTED_TYPE, "in its dictionary, a list");
+    values.schema.format = "+x";
+    refuses(&input, TORNADO_UNSUPPORTED_TYPE, "in its dictionary, unknown or malformed");
     values.array.release = NULL;
     refuses(&input, TORNADO_BAD_COLUMN, "in its dictionary, its array has been released");
     input.schema.format = "f";
@@ -183,7 +149,6 @@ START_TEST(faults_of_a_batch_are_named) {
     export_array(&field, "i", 4, 2, numbers);
     export_parent(&inner, "+s", 4, &field, NULL);
     export_parent(&batch, "+s", 4, &field, &inner);
-    refuses_alone(&batch, TORNADO_UNSUPPORTED_TYPE, "column 1 \"key\": ", "a struct inside a row");
     batch.array.offset = 1;
     refuses_alone(&batch, TORNADO_BAD_COLUMN, "column 0 \"key\": ", "length is 4, but 5 rows");
     batch.child_schemas[0] = NULL;
@@ -205,9 +170,9 @@ START_TEST(a_long_name_is_cut_between_characters_and_leaves_room_for_the_cause) 
     }
     snprintf(who, sizeof who, "column 0 \"%.63s\": ", name);
     exported input;
-    export_array(&input, "+m", 4, 2, numbers);
+    export_array(&input, "+x", 4, 2, numbers);
     input.schema.name = name;
-    refuses_alone(&input, TORNADO_UNSUPPORTED_TYPE, who, "has no key");
+    refuses_alone(&input, TORNADO_UNSUPPORTED_TYPE, who, "malformed format");
 }
 END_TEST
 
@@ -234,7 +199,6 @@ START_TEST(bad_arguments_are_named) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_test(tests, types_without_a_key_are_refused_by_name);
     tcase_add_test(tests, malformed_formats_are_quoted);
     tcase_add_test(tests, released_and_inconsistent_structs_are_named);
     tcase_add_test(tests, impossible_sizes_are_refused);

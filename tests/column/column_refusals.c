@@ -99,9 +99,9 @@ START_TEST(inconsistent_fields_are_named) {
     tornado_column sound = sound_column();
     REFUSES_WITH(sound, size = 0, TORNADO_BAD_ARGUMENT, "tornado_column_of");
     REFUSES_WITH(sound, type = (tornado_type)0, TORNADO_UNSUPPORTED_TYPE, "unknown type 0");
-    REFUSES_WITH(sound, type = (tornado_type)26, TORNADO_UNSUPPORTED_TYPE, "unknown type 26");
+    REFUSES_WITH(sound, type = (tornado_type)39, TORNADO_UNSUPPORTED_TYPE, "unknown type 39");
     REFUSES_WITH(sound, encoding = (tornado_encoding)4, bad, "unknown encoding 4");
-    REFUSES_WITH(sound, flags = 2, bad, "unknown flags 0x2");
+    REFUSES_WITH(sound, flags = 16, bad, "unknown flags 0x10");
     REFUSES_WITH(sound, values = NULL, bad, "values is missing");
     REFUSES_WITH(sound, length = 3, bad, "length is 3, but 4 rows");
     REFUSES_WITH(sound, length = SIZE_MAX / 8, TORNADO_TOO_LARGE, "address space");
@@ -141,15 +141,6 @@ START_TEST(malformed_structs_are_named) {
     whole.offset = 1;
     REFUSES(tornado_hash_column(hasher, &whole, 4, hashes, &error), TORNADO_BAD_COLUMN,
             "column 0: ", "length is 4, but 5 rows");
-    whole.offset = 0;
-    refuses(encoded(TORNADO_DICTIONARY, (const int32_t[]){0}, 1, &whole), 1,
-            TORNADO_UNSUPPORTED_TYPE, "a struct inside");
-    row[1] = whole;
-    REFUSES(tornado_hash_column(hasher, &whole, 4, hashes, &error), TORNADO_UNSUPPORTED_TYPE,
-            "column 1: ", "a struct inside a row");
-    whole.encoding = TORNADO_CONSTANT;
-    REFUSES(tornado_hash_column(hasher, &whole, 4, hashes, &error), TORNADO_BAD_COLUMN,
-            "the struct: ", "must be flat");
 }
 END_TEST
 

@@ -1,5 +1,5 @@
 /* Every way to hash rows, against the model. */
-#include "column/stream.h"
+#include "column/results/blocks.h"
 #include "samples.h"
 
 typedef struct table {

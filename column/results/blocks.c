@@ -1,6 +1,6 @@
-#include "stream.h"
+#include "blocks.h"
 
-#include "results.h"
+#include "column/view/view.h"
 #include "rows.h"
 
 static bool may_have_nulls(const tornado_column *column) {
@@ -17,17 +17,11 @@ static void find_null_rows(const tnd_column_loops *loops, const tnd_rows *rows, 
     tnd_stretch stretch = tnd_enter_struct(&whole, loops, &rows->whole, first, block->count);
     const uint64_t *valid = stretch.valid;
     tnd_cursor cursor;
-    if (rows->width == 1) {
-        tnd_column_chain chain;
-        tornado_column column = *tnd_column_of_rows(rows, 0, &chain);
-        if (column.encoding == TORNADO_CONSTANT) {
-            static const uint32_t first_element[TND_BLOCK_ROWS] = {0};
-            column = tnd_constant_as_flat(&column);
-            column.selection = first_element;
-            stretch.first = 0;
-        }
-        if (may_have_nulls(&column)) {
-            tnd_start_cursor(&cursor, loops, &column, stretch, block->hashes);
+    if (rows->columns.count == 1) {
+        tnd_view view;
+        const tornado_column *column = tnd_view_child(&rows->columns, 0, &view);
+        if (may_have_nulls(column)) {
+            tnd_start_cursor(&cursor, loops, column, stretch, block->hashes);
             tnd_reach_values(&cursor);
             valid = cursor.has_nulls ? cursor.valid : NULL;
         }
@@ -40,7 +34,7 @@ static void find_null_rows(const tnd_column_loops *loops, const tnd_rows *rows, 
 
 void tnd_hash_block(const tornado_hasher *hasher, const tnd_rows *rows, size_t first,
                     tnd_hashed_block *block) {
-    tnd_goal goal = {.hasher = hasher, .kind = TND_GOAL_HASHES};
+    tnd_goal goal = tnd_goal_of(hasher, TND_GOAL_HASHES);
     block->count = tnd_min(rows->count - first, TND_BLOCK_ROWS);
     find_null_rows(hasher->kernel->column, rows, first, block);
     tnd_row_results(&goal, rows, first, block->count, block->hashes);

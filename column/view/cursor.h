@@ -7,6 +7,7 @@
 #include "types.h"
 
 #define TND_CURSOR_ROWS 2048
+#define TND_BLOCK_ROWS 1024 /* for what is kept on the stack */
 
 typedef struct tnd_cursor {
     const tnd_column_loops *loops;
@@ -27,9 +28,18 @@ typedef struct tnd_stretch {
     const uint64_t *valid; /* the rows that a struct has not made NULL already; NULL for all */
 } tnd_stretch;
 
+static inline tnd_stretch tnd_stretch_of(size_t first, size_t count, const uint64_t *valid) {
+    tnd_stretch rows = {first, count, valid};
+    return rows;
+}
+
 /* Goes to the rows' elements of `column`. `words` has room for a word for each row. */
 void tnd_start_cursor(tnd_cursor *cursor, const tnd_column_loops *loops,
                       const tornado_column *column, tnd_stretch rows, uint64_t *words);
+
+/* Goes from rows of `column`, which the cursor holds in the place of elements, to their elements.
+ */
+void tnd_enter_column(tnd_cursor *cursor, const tornado_column *column);
 
 /* Notes the NULLs of the column reached. False if all rows are NULL, so that none can be read. */
 bool tnd_note_nulls(tnd_cursor *cursor);
@@ -47,19 +57,6 @@ void tnd_read_numbers(tnd_cursor *cursor);
  * the bitmap of `cursor`. */
 tnd_stretch tnd_enter_struct(tnd_cursor *cursor, const tnd_column_loops *loops,
                              const tornado_column *whole, size_t first, size_t count);
-
-/* A cursor never meets a constant column, only the one element of this. */
-static inline tornado_column tnd_constant_as_flat(const tornado_column *column) {
-    tornado_column single = *column;
-    single.encoding = TORNADO_FLAT;
-    single.selection = NULL;
-    single.length = 1;
-    return single;
-}
-
-static inline bool tnd_is_encoded(const tornado_column *column) {
-    return column->encoding == TORNADO_DICTIONARY || column->encoding == TORNADO_RUN_END;
-}
 
 static inline size_t tnd_element_of(const tnd_cursor *cursor, size_t row) {
     return cursor->scattered ? (size_t)cursor->words[row] : cursor->first + row;

@@ -1,11 +1,12 @@
-/* Constant, dictionary and run-end columns, at the cost of their distinct values. */
-#include "results.h"
-#include "runs.h"
+#include "encodings.h"
+
+#include "by_row.h"
+#include "column/view/runs.h"
 
 /* Results of distinct values, in the type of the goal, and room for that of NULL. */
 typedef union result_table {
-    uint64_t wide[TND_BLOCK_ROWS + 1];
-    uint32_t narrow[TND_BLOCK_ROWS + 1];
+    uint64_t words[TND_BLOCK_ROWS + 1];
+    uint32_t partitions[TND_BLOCK_ROWS + 1];
 } result_table;
 
 static void fill_result_table(const tnd_goal *goal, const tornado_column *values, size_t first,
@@ -13,7 +14,7 @@ static void fill_result_table(const tnd_goal *goal, const tornado_column *values
     if (goal->kind == TND_GOAL_ROW_SHARES) {
         memset(table, 0, count * sizeof(uint64_t));
     }
-    tnd_results_by_row(goal, values, (tnd_stretch){first, count, NULL}, table);
+    tnd_results_by_row(goal, values, tnd_stretch_of(first, count, NULL), table);
 }
 
 static uint64_t result_in_table(const tnd_goal *goal, const void *table, size_t index) {
@@ -22,12 +23,11 @@ static uint64_t result_in_table(const tnd_goal *goal, const void *table, size_t 
 
 static void constant_results(const tnd_goal *goal, const tornado_column *column, size_t count,
                              void *results) {
-    tornado_column single = tnd_constant_as_flat(column);
     union {
-        uint64_t wide;
-        uint32_t narrow;
+        uint64_t word;
+        uint32_t partition;
     } result = {0};
-    fill_result_table(goal, &single, 0, 1, &result);
+    fill_result_table(goal, column, 0, 1, &result);
     tnd_repeat_result(goal, result_in_table(goal, &result, 0), count, results);
 }
 
@@ -109,7 +109,7 @@ static void large_dictionary_results(const tnd_goal *goal, const tornado_column 
     rows.count -= borrowed;
     void *end = tnd_result_at(goal, results, rows.count);
     dictionary_results(goal, column, rows, end, results);
-    tnd_results_by_row(goal, column, (tnd_stretch){rows.first + rows.count, borrowed, NULL}, end);
+    tnd_results_by_row(goal, column, tnd_stretch_of(rows.first + rows.count, borrowed, NULL), end);
 }
 
 /* A dictionary is read whole only if it is shorter than the rows: only then was it checked whole.

@@ -1,5 +1,5 @@
 /* Lists where the strings of any layout lie, a batch at a time, and has the kernel sign them. */
-#include "values.h"
+#include "strings.h"
 
 /* A multiple of 64, so that a batch starts at a word of the cursor's bitmap. */
 enum { STRING_BATCH = 128 };
@@ -66,7 +66,7 @@ static void copy_strings_near(const tnd_cursor *cursor, string_batch *batch, con
 TND_INLINE void list_offsets(const tnd_cursor *cursor, string_batch *TND_RESTRICT batch,
                              size_t size) {
     const tornado_column *column = cursor->column;
-    const uint8_t *data = column->data != NULL ? column->data : no_string;
+    const uint8_t *data = column->data != NULL ? (const uint8_t *)column->data : no_string;
     const uint8_t *offsets = tnd_elements(column);
     size_t count = batch->count;
     if (cursor->scattered) {
@@ -103,8 +103,8 @@ static void list_uuids(const tnd_cursor *cursor, string_batch *TND_RESTRICT batc
     const uint8_t *numbers = tnd_elements(cursor->column);
     for (size_t i = 0; i < batch->count; i++) {
         const uint8_t *number = numbers + 16 * tnd_element_of(cursor, batch->row + i);
-        uint64_t upper = tnd_wide_word(cursor->column, number, 2, 1) ^ TND_SIGN_BIT;
-        uint64_t lower = tnd_wide_word(cursor->column, number, 2, 0);
+        uint64_t upper = tnd_big_word(cursor->column, number, 2, 1) ^ TND_SIGN_BIT;
+        uint64_t lower = tnd_big_word(cursor->column, number, 2, 0);
         TND_UNROLL
         for (size_t byte = 0; byte < 8; byte++) {
             batch->copies[i][byte] = (uint8_t)(upper >> (56 - 8 * byte));
@@ -153,7 +153,7 @@ TND_INLINE void list_views(const tnd_cursor *cursor, string_batch *TND_RESTRICT 
         if (type == TORNADO_TYPE_BYTES) {
             tornado_bytes bytes;
             memcpy(&bytes, view, sizeof bytes);
-            batch->starts[i] = bytes.size > 0 ? bytes.data : no_string;
+            batch->starts[i] = bytes.size > 0 ? (const uint8_t *)bytes.data : no_string;
             batch->sizes[i] = bytes.size;
         } else {
             batch->sizes[i] = tnd_number_at(view, 0, 4, false);

@@ -1,6 +1,7 @@
-#include "values.h"
+#include "flat.h"
 
 #include "kernels/common/signature.h"
+#include "strings.h"
 
 static void read_bit_keys(tnd_cursor *cursor) {
     const tornado_column column = *cursor->column;
@@ -15,7 +16,7 @@ static uint64_t sign_extension(uint64_t word) {
 }
 
 /* Of a 256-bit two's complement number. */
-static uint64_t wide_number_key(const tnd_signer *signer, const uint64_t words[4]) {
+static uint64_t big_number_key(const tnd_signer *signer, const uint64_t words[4]) {
     bool fits_128 = words[2] == sign_extension(words[1]) && words[3] == words[2];
     if (fits_128 && words[1] == sign_extension(words[0])) {
         return words[0];
@@ -28,7 +29,7 @@ static uint64_t wide_number_key(const tnd_signer *signer, const uint64_t words[4
     return tnd_join_halves(signer, halves, word_count, 8 * word_count);
 }
 
-TND_INLINE void read_wide_keys(const tnd_signer *signer, tnd_cursor *cursor, size_t word_count) {
+TND_INLINE void read_big_keys(const tnd_signer *signer, tnd_cursor *cursor, size_t word_count) {
     const tornado_column *column = cursor->column;
     const uint8_t *numbers = tnd_elements(column);
     bool is_signed = column->type != TORNADO_TYPE_UINT128;
@@ -40,12 +41,12 @@ TND_INLINE void read_wide_keys(const tnd_signer *signer, tnd_cursor *cursor, siz
         const uint8_t *number = numbers + 8 * word_count * tnd_element_of(cursor, i);
         uint64_t words[4];
         for (size_t w = 0; w < word_count; w++) {
-            words[w] = tnd_wide_word(column, number, word_count, w);
+            words[w] = tnd_big_word(column, number, word_count, w);
         }
         if (word_count == 2) {
             words[2] = words[3] = is_signed ? sign_extension(words[1]) : 0;
         }
-        cursor->words[i] = wide_number_key(signer, words);
+        cursor->words[i] = big_number_key(signer, words);
     }
 }
 
@@ -70,7 +71,7 @@ static void read_float_keys(tnd_cursor *cursor) {
     }
 }
 
-void tnd_read_keys(const tornado_hasher *hasher, tnd_cursor *cursor) {
+void tnd_read_flat_keys(const tornado_hasher *hasher, tnd_cursor *cursor) {
     tornado_type type = cursor->column->type;
     if (tnd_is_integer(type)) {
         tnd_read_numbers(cursor);
@@ -84,9 +85,9 @@ void tnd_read_keys(const tornado_hasher *hasher, tnd_cursor *cursor) {
             cursor->words[i] = (cursor->words[i] + 255) >> 8; /* 1 unless the byte is 0 */
         }
     } else if (type == TORNADO_TYPE_INT128 || type == TORNADO_TYPE_UINT128) {
-        read_wide_keys(&hasher->signer, cursor, 2);
+        read_big_keys(&hasher->signer, cursor, 2);
     } else if (type == TORNADO_TYPE_INT256) {
-        read_wide_keys(&hasher->signer, cursor, 4);
+        read_big_keys(&hasher->signer, cursor, 4);
     } else {
         read_float_keys(cursor);
     }

@@ -47,23 +47,31 @@ static size_t bitmap_words(size_t count) {
     return (count + 63) / 64;
 }
 
+void tnd_enter_column(tnd_cursor *cursor, const tornado_column *column) {
+    cursor->column = column;
+    if (column->encoding == TORNADO_CONSTANT) {
+        memset(cursor->words, 0, cursor->count * sizeof *cursor->words);
+        cursor->scattered = true;
+    } else if (column->selection != NULL) {
+        widen_numbers((const uint8_t *)column->selection, 4, false, cursor->scattered,
+                      cursor->first, cursor->count, cursor->words);
+        tnd_fill_nulls(cursor, 0, cursor->words);
+        cursor->scattered = true;
+    }
+}
+
 void tnd_start_cursor(tnd_cursor *cursor, const tnd_column_loops *loops,
                       const tornado_column *column, tnd_stretch rows, uint64_t *words) {
     cursor->loops = loops;
-    cursor->column = column;
     cursor->count = rows.count;
     cursor->first = rows.first;
     cursor->words = words;
-    cursor->scattered = column->selection != NULL;
+    cursor->scattered = false;
     cursor->has_nulls = rows.valid != NULL;
     if (rows.valid != NULL) {
         memcpy(cursor->valid, rows.valid, bitmap_words(rows.count) * sizeof *rows.valid);
     }
-    if (column->selection != NULL) {
-        widen_numbers((const uint8_t *)column->selection, 4, false, false, rows.first, rows.count,
-                      words);
-        tnd_fill_nulls(cursor, 0, words);
-    }
+    tnd_enter_column(cursor, column);
 }
 
 /* Reads 64 bits, and no byte that holds none of them. */
@@ -78,7 +86,7 @@ static uint64_t read_validity(const tnd_cursor *cursor, size_t row, size_t count
     size_t origin = column->validity_offset + column->offset;
     bool swapped = tnd_has_swapped_bitmaps(column);
     if (count == 64 && !cursor->scattered && !swapped) {
-        return read_bitmap_word(column->validity, origin + cursor->first + row);
+        return read_bitmap_word((const uint8_t *)column->validity, origin + cursor->first + row);
     }
     uint64_t word = 0;
     for (size_t i = count; i-- > 0;) {
@@ -162,7 +170,7 @@ bool tnd_reach_values(tnd_cursor *cursor) {
 
 tnd_stretch tnd_enter_struct(tnd_cursor *cursor, const tnd_column_loops *loops,
                              const tornado_column *whole, size_t first, size_t count) {
-    *cursor = (tnd_cursor){.loops = loops, .column = whole, .count = count, .first = first};
+    tnd_start_cursor(cursor, loops, whole, tnd_stretch_of(first, count, NULL), NULL);
     tnd_note_nulls(cursor);
-    return (tnd_stretch){whole->offset + first, count, cursor->has_nulls ? cursor->valid : NULL};
+    return tnd_stretch_of(whole->offset + first, count, cursor->has_nulls ? cursor->valid : NULL);
 }

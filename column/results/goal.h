@@ -1,9 +1,8 @@
-/* Turning the rows of one checked column into hashes, partitions or shares of row keys. */
-#ifndef TND_RESULTS_H
-#define TND_RESULTS_H
+/* What is to become of keys: hashes, partitions, or shares of the keys of rows. */
+#ifndef TND_COLUMN_RESULTS_GOAL_H
+#define TND_COLUMN_RESULTS_GOAL_H
 
-#include "cursor.h"
-#include "stream.h"
+#include "column/view/cursor.h"
 
 typedef enum tnd_goal_kind {
     TND_GOAL_HASHES,     /* stored as uint64_t */
@@ -13,10 +12,20 @@ typedef enum tnd_goal_kind {
 
 typedef struct tnd_goal {
     const tornado_hasher *hasher;
+    struct tnd_workspace *workspace; /* NULL unless there are nested values */
     tnd_goal_kind kind;
     uint32_t parts;                    /* for partitions */
     uint64_t row_words[TND_ROW_WORDS]; /* for shares: C of the column */
 } tnd_goal;
+
+static inline tnd_goal tnd_goal_of(const tornado_hasher *hasher, tnd_goal_kind kind) {
+    tnd_goal goal = {hasher, NULL, kind, 0, {0}};
+    return goal;
+}
+
+static inline uint32_t tnd_partition_of(uint64_t hash, uint32_t parts) {
+    return (uint32_t)((hash >> 32) * parts >> 32);
+}
 
 static inline size_t tnd_goal_size(const tnd_goal *goal) {
     return goal->kind == TND_GOAL_PARTITIONS ? sizeof(uint32_t) : sizeof(uint64_t);
@@ -37,18 +46,5 @@ void tnd_store_null_results(const tnd_goal *goal, const tnd_cursor *cursor, void
 
 /* Gives `count` rows one result. */
 void tnd_repeat_result(const tnd_goal *goal, uint64_t result, size_t count, void *results);
-
-/* Works out each row on its own; the column is not constant. Without rows.valid there may be any
- * number of rows, and with it up to TND_BLOCK_ROWS. */
-void tnd_results_by_row(const tnd_goal *goal, const tornado_column *column, tnd_stretch rows,
-                        void *results);
-
-/* The same for any column and at least one row, at the cost of its distinct values if less. */
-void tnd_column_results(const tnd_goal *goal, const tornado_column *column, tnd_stretch rows,
-                        void *results);
-
-/* Hashes or partitions `count` rows from `first`. */
-void tnd_row_results(const tnd_goal *goal, const tnd_rows *rows, size_t first, size_t count,
-                     void *results);
 
 #endif

@@ -1,0 +1,26 @@
+#include "fault.h"
+
+enum { LONGEST_QUOTED_NAME = 64 };
+
+/* Cuts a long name between characters, so that the message stays UTF-8. */
+static int quoted_name_size(const char *name) {
+    int size = 0;
+    while (size < LONGEST_QUOTED_NAME && name[size] != 0) {
+        size++;
+    }
+    while (size > 0 && ((uint8_t)name[size] & 0xc0) == 0x80) {
+        size--;
+    }
+    return size;
+}
+
+tornado_status tnd_blame(tornado_status status, const char *noun, size_t number,
+                         const tnd_source *source, const tornado_error *cause,
+                         tornado_error *error) {
+    const char *name = tnd_source_name(source);
+    if (name == NULL) {
+        return TND_FAIL(error, status, "%s %lu: %s", noun, (unsigned long)number, cause->message);
+    }
+    return TND_FAIL(error, status, "%s %lu \"%.*s\": %s", noun, (unsigned long)number,
+                    quoted_name_size(name), name, cause->message);
+}

@@ -1,0 +1,151 @@
+#include "open.h"
+
+#include "contents.h"
+#include "description.h"
+#include "fault.h"
+
+/* Checks column `index` of the rows, which a message calls `number`. */
+static tornado_status check_column_of_rows(tnd_rows *rows, size_t index, size_t number,
+                                           bool is_alone, tornado_error *error) {
+    tnd_source source = tnd_child(&rows->columns, index);
+    const tornado_column *whole = rows->whole.validity != NULL ? &rows->whole : NULL;
+    size_t first = rows->whole.offset;
+    tornado_error cause;
+    tnd_view view;
+    tornado_status status = tnd_make_view(&source, &view, &cause);
+    if (status == TORNADO_OK) {
+        status = tnd_check_description(&view, first + rows->count, &cause);
+    }
+    if (status == TORNADO_OK) {
+        status = tnd_check_contents(view.column, first, rows->count, whole, &cause);
+    }
+    if (status == TORNADO_OK &&
+        (view.values->type >= TORNADO_TYPE_STRUCT || tnd_is_converted(view.values))) {
+        (void)is_alone;
+        status = TND_FAIL(&cause, TORNADO_UNSUPPORTED_TYPE, "its type has no key");
+    }
+    return status == TORNADO_OK ? status
+                                : tnd_blame(status, "column", number, &source, &cause, error);
+}
+
+tornado_status tnd_check_width(size_t width, tornado_error *error) {
+    if (width == 0) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "a row needs at least one column");
+    }
+    if ((uint64_t)width >> 32 != 0) {
+        return TND_FAIL(error, TORNADO_TOO_LARGE, "a row has at most 2^32 - 1 columns");
+    }
+    return TORNADO_OK;
+}
+
+static tornado_status check_columns_of_rows(tnd_rows *rows, tornado_error *error) {
+    size_t width = rows->columns.count;
+    tornado_status status = tnd_check_width(width, error);
+    if (status == TORNADO_OK && rows->columns.columns == NULL && rows->columns.schemas == NULL) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the pointer to the columns is NULL");
+    }
+    for (size_t index = 0; status == TORNADO_OK && index < width; index++) {
+        status = check_column_of_rows(rows, index, index, width == 1, error);
+    }
+    return status;
+}
+
+/* The caller says where the columns are. */
+static void start_rows(tnd_rows *rows, size_t width, size_t count) {
+    tnd_children columns = {NULL, NULL, NULL, width, 0};
+    rows->count = count;
+    rows->columns = columns;
+    rows->whole = tornado_column_of(TORNADO_TYPE_STRUCT, NULL, count);
+    rows->nesting = 0;
+}
+
+/* A struct by itself is a row, so its fields can take the fast way of a row's columns. One that is
+ * encoded or selected goes the way of nested values. */
+static tornado_status adopt_plain_struct(tnd_rows *rows, const tnd_view *view,
+                                         tornado_error *error) {
+    const tornado_column *whole = view->column;
+    if (whole->type != TORNADO_TYPE_STRUCT || whole->encoding != TORNADO_FLAT ||
+        whole->selection != NULL) {
+        return TORNADO_OK;
+    }
+    tornado_error cause;
+    tornado_status status = tnd_check_description(view, rows->count, &cause);
+    if (status != TORNADO_OK) {
+        return TND_FAIL(error, status, "the struct: %s", cause.message);
+    }
+    rows->whole = *whole;
+    rows->whole.data = NULL; /* it led into the view */
+    rows->columns = view->children;
+    return TORNADO_OK;
+}
+
+tornado_status tnd_open_columns(tnd_rows *rows, const tornado_column *columns, size_t width,
+                                size_t count, tornado_error *error) {
+    start_rows(rows, width, count);
+    rows->columns.columns = columns;
+    tornado_status status = TORNADO_OK;
+    tnd_source source = {columns, NULL, NULL, 0};
+    tnd_view view;
+    if (width == 1 && columns != NULL && tnd_make_view(&source, &view, NULL) == TORNADO_OK) {
+        status = adopt_plain_struct(rows, &view, error);
+    }
+    return status == TORNADO_OK ? check_columns_of_rows(rows, error) : status;
+}
+
+tornado_status tnd_open_one_column(tnd_rows *rows, const tornado_column *column, size_t index,
+                                   size_t width, size_t count, tornado_error *error) {
+    if (width == 1 || column == NULL) {
+        return tnd_open_columns(rows, column, 1, count, error);
+    }
+    start_rows(rows, 1, count);
+    rows->columns.columns = column;
+    return check_column_of_rows(rows, 0, index, false, error);
+}
+
+/* Opens the Arrow arrays of the rows, which tell how many rows there are. */
+static tornado_status open_arrays(tnd_rows *rows, tornado_error *error) {
+    tnd_view view;
+    size_t index = 0;
+    do {
+        tornado_error cause;
+        tnd_source source = tnd_child(&rows->columns, index);
+        tornado_status status = tnd_make_view(&source, &view, &cause);
+        if (status == TORNADO_OK && index > 0 && view.column->length != rows->count) {
+            status = TND_BAD_COLUMN(&cause, "its length is %llu, but that of column 0 is %llu",
+                                    (unsigned long long)view.column->length,
+                                    (unsigned long long)rows->count);
+        }
+        if (status != TORNADO_OK) {
+            return tnd_blame(status, "column", index, &source, &cause, error);
+        }
+        rows->count = view.column->length;
+    } while (++index < rows->columns.count);
+    tornado_status status = index == 1 ? adopt_plain_struct(rows, &view, error) : TORNADO_OK;
+    return status == TORNADO_OK ? check_columns_of_rows(rows, error) : status;
+}
+
+tornado_status tnd_open_arrow(tnd_rows *rows, const struct ArrowSchema *schema,
+                              const struct ArrowArray *array, tornado_error *error) {
+    rows->only_schema = schema;
+    rows->only_array = array;
+    return tnd_open_arrow_rows(rows, &rows->only_schema, &rows->only_array, 1, error);
+}
+
+tornado_status tnd_open_arrow_rows(tnd_rows *rows, const struct ArrowSchema *const *schemas,
+                                   const struct ArrowArray *const *arrays, size_t width,
+                                   tornado_error *error) {
+    start_rows(rows, width, 0);
+    tornado_status status = tnd_check_width(width, error);
+    if (status != TORNADO_OK) {
+        return status;
+    }
+    if (schemas == NULL || arrays == NULL) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the list of schemas or of arrays is NULL");
+    }
+    if (width == 1 && (schemas[0] == NULL || arrays[0] == NULL)) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the schema or the array is NULL");
+    }
+    rows->columns.schemas = schemas;
+    rows->columns.arrays = arrays;
+    return open_arrays(rows, error);
+}

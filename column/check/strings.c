@@ -1,0 +1,109 @@
+#include "strings.h"
+
+/* Whether count + 1 offsets rise from 0 or more to `last` or less. Differences in the offsets' own
+ * width let the compiler take more of them at once. */
+static bool offsets_rise(const uint8_t *offsets, size_t size, size_t count, uint64_t last) {
+    uint32_t narrow_signs = 0;
+    uint64_t signs = 0;
+    for (size_t i = 0; size == 4 && i < count; i++) {
+        uint32_t start = (uint32_t)tnd_number_at(offsets, i, 4, false);
+        narrow_signs |= start | ((uint32_t)tnd_number_at(offsets, i + 1, 4, false) - start);
+    }
+    for (size_t i = 0; size == 8 && i < count; i++) {
+        signs |= tnd_word_at(offsets, i) | (tnd_word_at(offsets, i + 1) - tnd_word_at(offsets, i));
+    }
+    return (narrow_signs >> 31 | signs >> 63) == 0 &&
+           tnd_number_at(offsets, count, size, true) <= last;
+}
+
+static tornado_status check_offsets(const tnd_cursor *cursor, tornado_error *error) {
+    const tornado_column *column = cursor->column;
+    size_t size = tnd_element_size(column);
+    const uint8_t *offsets = tnd_elements(column);
+    int64_t last = (int64_t)tnd_last_offset(column);
+    if (last < 0 || (uint64_t)last > PTRDIFF_MAX) {
+        return TND_BAD_COLUMN(error, "the last of its offsets is %lld", (long long)last);
+    }
+    if (last > 0 && column->data == NULL) {
+        return TND_BAD_COLUMN(error, "its buffer of string data is missing");
+    }
+    if (!cursor->scattered &&
+        offsets_rise(offsets + cursor->first * size, size, cursor->count, (uint64_t)last)) {
+        return TORNADO_OK;
+    }
+    for (size_t i = 0; i < cursor->count; i++) {
+        size_t element = tnd_element_of(cursor, i);
+        int64_t start = (int64_t)tnd_number_at(offsets, element, size, true);
+        int64_t end = (int64_t)tnd_number_at(offsets, element + 1, size, true);
+        if ((start < 0 || end < start || end > last) &&
+            !(cursor->scattered && tnd_is_null(cursor, i))) {
+            return TND_BAD_COLUMN(
+                error, "offsets fall or are negative: element %llu runs from %lld to %lld of %lld",
+                (unsigned long long)element, (long long)start, (long long)end, (long long)last);
+        }
+    }
+    return TORNADO_OK;
+}
+
+TND_INLINE bool is_bad_buffer_view(const tornado_column *column, const uint8_t *view) {
+    uint64_t size = tnd_number_at(view, 0, 4, false);
+    uint64_t buffer = tnd_number_at(view + TND_VIEW_BUFFER_AT, 0, 4, false);
+    uint64_t offset = tnd_number_at(view + TND_VIEW_OFFSET_AT, 0, 4, false);
+    bool outside = buffer >= column->buffer_count;
+    if (column->buffer_count > 0) {
+        size_t index = (size_t)(buffer & ((uint64_t)outside - 1));
+        outside |= (size | offset) > INT32_MAX;
+        outside |= (int64_t)(offset + size) > (int64_t)tnd_word_at(column->buffer_sizes, index);
+        outside |= column->buffers[index] == NULL;
+    }
+    return outside & (size > TND_VIEW_INLINE_SIZE);
+}
+
+TND_INLINE bool is_bad_view(const tornado_column *column, const uint8_t *views, size_t element,
+                            tornado_type type) {
+    if (type == TORNADO_TYPE_BYTES) {
+        tornado_bytes bytes;
+        memcpy(&bytes, views + element * sizeof bytes, sizeof bytes);
+        return ((bytes.data == NULL) & (bytes.size > 0)) | (bytes.size > PTRDIFF_MAX);
+    }
+    const uint8_t *view = views + element * TND_VIEW_SIZE;
+    if (type == TORNADO_TYPE_BUFFER_VIEW) {
+        return is_bad_buffer_view(column, view);
+    }
+    size_t is_distant = tnd_number_at(view, 0, 4, false) > TND_VIEW_INLINE_SIZE;
+    TND_PIN_WORD(is_distant); /* or clang branches on it */
+    bool leads_nowhere = tnd_pointer_at(view + TND_VIEW_POINTER_AT) == NULL;
+    return (is_distant & leads_nowhere) != 0;
+}
+
+TND_INLINE tornado_status check_views(const tnd_cursor *cursor, tornado_type type,
+                                      tornado_error *error) {
+    const uint8_t *views = tnd_elements(cursor->column);
+    for (size_t i = 0; i < cursor->count; i++) {
+        size_t element = tnd_element_of(cursor, i);
+        /* What lies under a NULL may never have been written, so it is not even looked at. */
+        if (!tnd_is_null(cursor, i) && is_bad_view(cursor->column, views, element, type)) {
+            return TND_BAD_COLUMN(error, "the view of element %llu %s", (unsigned long long)element,
+                                  type == TORNADO_TYPE_BUFFER_VIEW
+                                      ? "lies outside the data buffers"
+                                      : "has a NULL pointer or an impossible size");
+        }
+    }
+    return TORNADO_OK;
+}
+
+tornado_status tnd_check_strings(const tnd_cursor *cursor, tornado_error *error) {
+    switch (cursor->column->type) {
+    case TORNADO_TYPE_OFFSETS32:
+    case TORNADO_TYPE_OFFSETS64:
+        return check_offsets(cursor, error);
+    case TORNADO_TYPE_BUFFER_VIEW:
+        return check_views(cursor, TORNADO_TYPE_BUFFER_VIEW, error);
+    case TORNADO_TYPE_POINTER_VIEW:
+        return check_views(cursor, TORNADO_TYPE_POINTER_VIEW, error);
+    case TORNADO_TYPE_BYTES:
+        return check_views(cursor, TORNADO_TYPE_BYTES, error);
+    default:
+        return TORNADO_OK;
+    }
+}

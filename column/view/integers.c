@@ -1,0 +1,70 @@
+#include "integers.h"
+
+bool tnd_selection_fits(const uint32_t *selection, size_t count, size_t length) {
+    if ((uint64_t)length >> 32 != 0) {
+        return true;
+    }
+    uint32_t outside = 0;
+    for (size_t i = 0; i < count; i++) {
+        outside |=
+            0 - (uint32_t)((uint32_t)tnd_number_at(selection, i, 4, false) >= (uint32_t)length);
+    }
+    return outside == 0;
+}
+
+TND_INLINE void store_key(void *keys, size_t index, size_t key_size, uint64_t key) {
+    if (key_size == 8) {
+        ((uint64_t *)keys)[index] = key;
+    } else {
+        ((uint32_t *)keys)[index] = (uint32_t)key;
+    }
+}
+
+TND_INLINE void copy_integers(const tornado_column *column, size_t first, size_t count, size_t size,
+                              bool is_signed, size_t key_size, void *TND_RESTRICT keys) {
+    const uint8_t *numbers = tnd_elements(column);
+    const uint32_t *selection = column->selection;
+    if (selection == NULL) {
+        for (size_t i = 0; i < count; i++) {
+            store_key(keys, i, key_size, tnd_number_at(numbers, first + i, size, is_signed));
+        }
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        size_t element = (size_t)tnd_number_at(selection, first + i, 4, false);
+        store_key(keys, i, key_size, tnd_number_at(numbers, element, size, is_signed));
+    }
+}
+
+TND_INLINE void copy_integers_of_size(const tornado_column *column, size_t first, size_t count,
+                                      size_t size, tnd_key_type type, void *keys) {
+    bool is_signed = size < 8 && tnd_is_signed(column->type);
+    if (size == 8 || type == TND_KEY_64) {
+        is_signed ? copy_integers(column, first, count, size, true, 8, keys)
+                  : copy_integers(column, first, count, size, false, 8, keys);
+    } else {
+        is_signed ? copy_integers(column, first, count, size, true, 4, keys)
+                  : copy_integers(column, first, count, size, false, 4, keys);
+    }
+}
+
+const void *tnd_integer_keys(const tornado_column *column, size_t first, size_t count,
+                             tnd_key_type type, void *room) {
+    if (column->selection == NULL && tnd_holds_keys(column, type)) {
+        return tnd_elements(column) + first * tnd_key_size(type);
+    }
+    switch (tnd_element_size(column)) {
+    case 1:
+        copy_integers_of_size(column, first, count, 1, type, room);
+        break;
+    case 2:
+        copy_integers_of_size(column, first, count, 2, type, room);
+        break;
+    case 4:
+        copy_integers_of_size(column, first, count, 4, type, room);
+        break;
+    default:
+        copy_integers_of_size(column, first, count, 8, type, room);
+    }
+    return room;
+}
