@@ -25,6 +25,23 @@ static inline unsigned tnd_trailing_zeros(uint64_t word) {
 #endif
 }
 
+/* `word` must not be 0. */
+static inline unsigned tnd_leading_zeros(uint64_t word) {
+#if defined(__GNUC__) || defined(__clang__)
+    return (unsigned)__builtin_clzll(word);
+#elif defined(_MSC_VER) && defined(_WIN64)
+    unsigned long highest;
+    _BitScanReverse64(&highest, word);
+    return 63 - highest;
+#else
+    unsigned zeros = 0;
+    for (; word >> 63 == 0; word <<= 1) {
+        zeros++;
+    }
+    return zeros;
+#endif
+}
+
 /* Compilers make one instruction of this. */
 static inline uint64_t tnd_reverse_bytes(uint64_t word) {
     word = (word & 0x00ff00ff00ff00ff) << 8 | (word >> 8 & 0x00ff00ff00ff00ff);

@@ -38,6 +38,8 @@ const char *tornado_status_text(tornado_status status) {
         return "the sketches have different hashers or sizes";
     case TORNADO_NO_BOUND:
         return "the conditions of the theorem are not met";
+    case TORNADO_PICKED_KEYS:
+        return "the sketch's keys were picked by their own hashes: sketch them with another seed";
     }
     return "unknown status";
 }

@@ -6,6 +6,10 @@
 
 #include "confidence.h"
 #include "core/bits.h"
+#include "evidence.h"
+#include "guard.h"
+#include "input.h"
+#include "saved.h"
 #include "sketch.h"
 
 struct tornado_hll {
@@ -45,15 +49,32 @@ static bool registers_are_valid(const uint8_t *registers, uint32_t precision) {
     return highest <= top_rank(precision);
 }
 
+static void merge_registers(uint8_t *registers, const uint8_t *others, uint32_t precision) {
+    tnd_merge_ranks(registers, others, register_count(precision));
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): other kinds write to `room` */
+static const uint8_t *ranks_of_registers(const tnd_sketch *sketch, size_t first, size_t count,
+                                         uint8_t *room) {
+    (void)count;
+    (void)room;
+    return sketch->cells + first;
+}
+
 static const tnd_sketch_kind hll_kind = {
-    .saved = {.magic = "TNDL", .noun = "HyperLogLog sketch", .version = 1},
+    .magic = "TNDL",
+    .noun = "HyperLogLog sketch",
     .parameter_name = "precision",
     .least_parameter = TORNADO_HLL_MIN_PRECISION,
     .most_parameter = TORNADO_HLL_MAX_PRECISION,
     .empty_byte = 0,
-    .cells_size = register_count,
+    .cell_count = register_count,
+    .cell_size = 1,
+    .top_rank = top_rank,
     .absorb = raise_registers,
+    .merge = merge_registers,
     .cells_are_valid = registers_are_valid,
+    .read_ranks = ranks_of_registers,
 };
 
 tornado_status tornado_hll_create(const tornado_hasher *hasher, uint32_t precision,
@@ -148,91 +169,16 @@ tornado_status tornado_hll_restore(const void *saved, size_t size,
 }
 
 tornado_status tornado_hll_merge(tornado_hll *hll, const tornado_hll *other, tornado_error *error) {
-    tornado_status status =
-        tnd_sketch_check_pair((tnd_sketch *)hll, (const tnd_sketch *)other, error);
-    if (status != TORNADO_OK) {
-        return status;
-    }
-    uint8_t *own = hll->base.cells;
-    const uint8_t *others = other->base.cells;
-    size_t count = register_count(hll->base.parameter);
-    for (size_t i = 0; i < count; i++) {
-        own[i] = others[i] > own[i] ? others[i] : own[i];
-    }
-    return TORNADO_OK;
+    return tnd_sketch_merge((tnd_sketch *)hll, (const tnd_sketch *)other, error);
 }
 
-/* Ertl's sigma: what the empty registers, of this share below 1, would add to the sum of 2^-rank
- * if ranks went on below 1. */
-static double weigh_empty_registers(double share) {
-    double sum = share;
-    double weight = 1;
-    for (double before = -1; sum > before; weight *= 2) {
-        before = sum;
-        share *= share;
-        sum += share * weight;
-    }
-    return sum;
-}
-
-/* Ertl's tau: the same for the registers at the top rank, if ranks went on above it. */
-static double weigh_full_registers(double share) {
-    double root = 1 - share;
-    double sum = root;
-    double weight = 1;
-    for (int term = 0; term < 64 && share > 0; term++) {
-        root = sqrt(root);
-        weight /= 2;
-        sum -= (1 - root) * (1 - root) * weight;
-    }
-    return share > 0 ? fmax(sum, 0) / 3 : 0;
-}
-
-typedef struct hll_summary {
-    double registers, filled, estimate;
-} hll_summary;
-
-static hll_summary summarize_registers(const tnd_sketch *sketch) {
-    uint32_t with_rank[64] = {0};
-    size_t count = register_count(sketch->parameter);
-    /* Eight empty registers at a time: a group-by has many sketches that are nearly empty. */
-    for (size_t word = 0; word < count; word += 8) {
-        if (tnd_load64(sketch->cells + word) == 0) {
-            with_rank[0] += 8;
-            continue;
-        }
-        for (size_t i = word; i < word + 8; i++) {
-            with_rank[sketch->cells[i]]++;
-        }
-    }
-    double m = (double)count;
-    hll_summary summary = {.registers = m, .filled = m - with_rank[0]};
-    if (with_rank[0] == count) {
-        return summary;
-    }
-    unsigned top = top_rank(sketch->parameter);
-    double sum = m * weigh_full_registers(with_rank[top] / m);
-    for (unsigned rank = top - 1; rank > 0; rank--) {
-        sum = (sum + with_rank[rank]) / 2;
-    }
-    sum += m * weigh_empty_registers(with_rank[0] / m);
-    /* The raw estimate is too high by 1 / 2m for one key, and by (3 ln 2 - 1) / m for many. */
-    double bias = (0.5 + (3 * log(2) - 1.5) * summary.filled / m) / m;
-    double estimate = sum > 0 ? m * m / (2 * log(2) * sum) * (1 - bias) : INFINITY;
-    summary.estimate = fmin(fmax(estimate, summary.filled), 0x1p64);
-    return summary;
+tornado_status tornado_hll_check(const tornado_hll *hll, tornado_error *error) {
+    return tnd_guard_check((const tnd_sketch *)hll, NULL, error);
 }
 
 double tornado_hll_estimate(const tornado_hll *hll) {
-    return summarize_registers(&hll->base).estimate;
-}
-
-/* The count over its estimate is a mean of m skewed terms, close to a gamma variable. This is its
- * quantile at a normal deviate, by Wilson and Hilferty's cube. */
-static double count_over_estimate(double registers, double deviate) {
-    double spread = sqrt((3 * log(2) - 1) / (registers - 2)) / 3;
-    double root = 1 - spread * spread + deviate * spread;
-    return root * root * root;
+    tnd_tally tally = tnd_tally_cells(&hll->base);
+    return tnd_guard_check(&hll->base, &tally, NULL) == TORNADO_OK ? tally.estimate : (double)NAN;
 }
 
 tornado_status tornado_hll_bounds(const tornado_hll *hll, double failure_probability, double *lower,
@@ -244,15 +190,10 @@ tornado_status tornado_hll_bounds(const tornado_hll *hll, double failure_probabi
     if (status != TORNADO_OK) {
         return status;
     }
-    hll_summary seen = summarize_registers(&hll->base);
-    double tail = failure_probability / 2;
-    double deviate = tnd_normal_deviate(tail);
-    double most = seen.estimate * count_over_estimate(seen.registers, deviate);
-    /* With few keys the only error is a whole number of collisions, which no smooth law fits. */
-    if (seen.filled > 0 && seen.filled <= seen.registers / 4) {
-        most = seen.filled + tnd_hidden_keys(seen.filled, seen.registers, tail);
-    }
-    *lower = fmax(seen.estimate * count_over_estimate(seen.registers, -deviate), seen.filled);
-    *upper = fmax(most, seen.estimate);
-    return TORNADO_OK;
+    tnd_tally tally = tnd_tally_cells(&hll->base);
+    tnd_risk risk = {failure_probability / 2, tnd_normal_deviate(failure_probability / 2)};
+    status = tnd_guard_check(&hll->base, &tally, error);
+    *lower = status == TORNADO_OK ? tnd_least_count(&tally, risk) : tally.filled;
+    *upper = status == TORNADO_OK ? tnd_most_count(&tally, risk) : 0x1p64;
+    return status;
 }

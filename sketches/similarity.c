@@ -1,71 +1,23 @@
-/* Each bin keeps the least word that fell into it. A word is a hash with its bytes reversed, so
- * that the top bits, which the keys of one partition share, are the last to matter. */
+/* The similarity sketch's public calls, and what two sketches' bins say of their sets. */
 #include "tornadohash/similarity.h"
 
 #include <math.h>
 
+#include "bins.h"
 #include "confidence.h"
-#include "core/bits.h"
+#include "guard.h"
+#include "input.h"
+#include "saved.h"
 #include "sketch.h"
-
-/* Words have 63 bits, so this is above them all. */
-#define EMPTY_BIN UINT64_MAX
 
 struct tornado_similarity {
     tnd_sketch base;
 };
 
-static size_t bins_size(uint32_t bins) {
-    return (size_t)bins * 8;
-}
-
-/* Scales the top 32 bits of a word to the bins. A wider word lands past them. */
-static uint64_t bin_of_word(uint64_t word, uint32_t bins) {
-    return (word >> 31) * bins >> 32;
-}
-
-static uint64_t word_in_bin(const uint8_t *cells, size_t bin) {
-    return tnd_load64(cells + 8 * bin);
-}
-
-static void lower_bins(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
-                       uint64_t null_hash) {
-    uint8_t *cells = sketch->cells;
-    uint32_t bins = sketch->parameter;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t word = tnd_reverse_bytes(hashes[i]) >> 1;
-        size_t bin = (size_t)bin_of_word(word, bins);
-        if (word < word_in_bin(cells, bin) && hashes[i] != null_hash) {
-            tnd_store64(cells + 8 * bin, word);
-        }
-    }
-}
-
-static bool bins_are_valid(const uint8_t *cells, uint32_t bins) {
-    for (size_t bin = 0; bin < bins; bin++) {
-        uint64_t word = word_in_bin(cells, bin);
-        if (word != EMPTY_BIN && bin_of_word(word, bins) != bin) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static const tnd_sketch_kind similarity_kind = {
-    .saved = {.magic = "TNDS", .noun = "similarity sketch", .version = 1},
-    .parameter_name = "bins",
-    .least_parameter = 1,
-    .most_parameter = TORNADO_SIMILARITY_MAX_BINS,
-    .empty_byte = 0xff,
-    .cells_size = bins_size,
-    .absorb = lower_bins,
-    .cells_are_valid = bins_are_valid,
-};
-
 tornado_status tornado_similarity_create(const tornado_hasher *hasher, uint32_t bins,
                                          const tornado_allocator *allocator,
                                          tornado_similarity **sketch, tornado_error *error) {
-    return tnd_sketch_create(&similarity_kind, hasher, bins, allocator, sketch, error);
+    return tnd_sketch_create(tnd_bins_kind(), hasher, bins, allocator, sketch, error);
 }
 
 tornado_status tornado_similarity_copy(const tornado_similarity *sketch,
@@ -162,19 +114,22 @@ tornado_status tornado_similarity_save(const tornado_similarity *sketch, void *b
 tornado_status tornado_similarity_restore(const void *saved, size_t size,
                                           const tornado_allocator *allocator,
                                           tornado_similarity **sketch, tornado_error *error) {
-    return tnd_sketch_restore(&similarity_kind, saved, size, allocator, sketch, error);
+    return tnd_sketch_restore(tnd_bins_kind(), saved, size, allocator, sketch, error);
 }
 
 tornado_status tornado_similarity_merge(tornado_similarity *sketch, const tornado_similarity *other,
                                         tornado_error *error) {
-    tornado_status status =
-        tnd_sketch_check_pair((tnd_sketch *)sketch, (const tnd_sketch *)other, error);
-    for (size_t bin = 0; status == TORNADO_OK && bin < sketch->base.parameter; bin++) {
-        uint64_t own = word_in_bin(sketch->base.cells, bin);
-        uint64_t others = word_in_bin(other->base.cells, bin);
-        tnd_store64(sketch->base.cells + 8 * bin, others < own ? others : own);
-    }
-    return status;
+    return tnd_sketch_merge((tnd_sketch *)sketch, (const tnd_sketch *)other, error);
+}
+
+tornado_status tornado_similarity_check(const tornado_similarity *sketch, tornado_error *error) {
+    return tnd_guard_check((const tnd_sketch *)sketch, NULL, error);
+}
+
+static tornado_status check_both_sets(const tornado_similarity *a, const tornado_similarity *b,
+                                      tornado_error *error) {
+    tornado_status status = tornado_similarity_check(a, error);
+    return status == TORNADO_OK ? tornado_similarity_check(b, error) : status;
 }
 
 /* The least words of the union's filled bins are a uniform sample of it, without replacement. */
@@ -192,19 +147,19 @@ static tornado_status sample_union(const tornado_similarity *a, const tornado_si
     }
     uint32_t bins = a->base.parameter;
     uint32_t equal = 0, both_empty = 0;
-    uint64_t all_of_a = EMPTY_BIN, all_of_b = EMPTY_BIN;
+    uint64_t all_of_a = TND_EMPTY_BIN, all_of_b = TND_EMPTY_BIN;
     for (size_t bin = 0; bin < bins; bin++) {
-        uint64_t of_a = word_in_bin(a->base.cells, bin);
-        uint64_t of_b = word_in_bin(b->base.cells, bin);
+        uint64_t of_a = tnd_word_in_bin(a->base.cells, bin);
+        uint64_t of_b = tnd_word_in_bin(b->base.cells, bin);
         equal += of_a == of_b;
-        both_empty += (of_a & of_b) == EMPTY_BIN;
+        both_empty += (of_a & of_b) == TND_EMPTY_BIN;
         all_of_a &= of_a;
         all_of_b &= of_b;
     }
     sample->size = bins - both_empty;
     sample->shared = equal - both_empty;
     sample->estimate = both_empty < bins ? sample->shared / sample->size : 1;
-    sample->has_empty_set = all_of_a == EMPTY_BIN || all_of_b == EMPTY_BIN;
+    sample->has_empty_set = all_of_a == TND_EMPTY_BIN || all_of_b == TND_EMPTY_BIN;
     return TORNADO_OK;
 }
 
@@ -215,10 +170,11 @@ tornado_status tornado_similarity_estimate(const tornado_similarity *a, const to
     }
     union_sample sample;
     tornado_status status = sample_union(a, b, &sample, error);
-    if (status == TORNADO_OK) {
-        *estimate = sample.estimate;
+    if (status != TORNADO_OK) {
+        return status;
     }
-    return status;
+    *estimate = sample.estimate;
+    return sample.has_empty_set ? TORNADO_OK : check_both_sets(a, b, error);
 }
 
 /* The upper limit of the share of the union that `seen` of the sample stands for. Small sets are
@@ -242,55 +198,22 @@ tornado_status tornado_similarity_bounds(const tornado_similarity *a, const torn
     if (status != TORNADO_OK) {
         return status;
     }
-    *lower = *upper = sample.estimate;
-    if (!sample.has_empty_set) {
+    if (sample.has_empty_set) {
+        *lower = *upper = sample.estimate;
+        return TORNADO_OK;
+    }
+    *lower = 0;
+    *upper = 1;
+    status = check_both_sets(a, b, error);
+    if (status == TORNADO_OK) {
         double bins = a->base.parameter;
-        double unshared = sample.size - sample.shared;
-        *lower = fmin(*lower, 1 - share_limit(unshared, sample.size, bins, failure_probability));
-        *upper = fmax(*upper, share_limit(sample.shared, sample.size, bins, failure_probability));
+        double most_shared = share_limit(sample.shared, sample.size, bins, failure_probability);
+        double most_unshared =
+            share_limit(sample.size - sample.shared, sample.size, bins, failure_probability);
+        *lower = fmin(sample.estimate, 1 - most_unshared);
+        *upper = fmax(sample.estimate, most_shared);
     }
-    return TORNADO_OK;
-}
-
-/* The next of a fixed sequence of shifts: SplitMix64's words from the seed 0, scaled to the bins.
- */
-static size_t next_bin_shift(uint64_t *state, uint32_t bins) {
-    uint64_t word = *state += 0x9e3779b97f4a7c15;
-    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
-    word = (word ^ word >> 27) * 0x94d049bb133111eb;
-    return (size_t)(((word ^ word >> 31) >> 32) * bins >> 32);
-}
-
-/* In each round every filled bin offers its word to the bin one shift ahead. So each bin has an
- * order of donors that no set affects, which is what makes agreement unbiased. A round costs only
- * the filled bins, and fills that share of the empty ones.
- *
- * Meanwhile the filled bins' own places in `signature` link them in a list, which ends at `bins`.
- */
-static void densify(const uint8_t *cells, uint32_t bins, uint64_t *signature) {
-    size_t first = bins;
-    size_t empty = 0;
-    for (size_t bin = bins; bin-- > 0;) {
-        bool filled = word_in_bin(cells, bin) != EMPTY_BIN;
-        signature[bin] = filled ? first : EMPTY_BIN;
-        first = filled ? bin : first;
-        empty += !filled;
-    }
-    for (uint64_t state = 0; empty > 0 && first < bins;) {
-        size_t shift = next_bin_shift(&state, bins);
-        for (size_t donor = first; donor < bins; donor = (size_t)signature[donor]) {
-            size_t bin = donor + shift < bins ? donor + shift : donor + shift - bins;
-            if (signature[bin] == EMPTY_BIN) {
-                signature[bin] = word_in_bin(cells, donor);
-                empty--;
-            }
-        }
-    }
-    while (first < bins) {
-        size_t donor = first;
-        first = (size_t)signature[donor];
-        signature[donor] = word_in_bin(cells, donor);
-    }
+    return status;
 }
 
 tornado_status tornado_similarity_signature(const tornado_similarity *sketch, uint64_t *signature,
@@ -301,6 +224,6 @@ tornado_status tornado_similarity_signature(const tornado_similarity *sketch, ui
     if (capacity < sketch->base.parameter) {
         return TORNADO_BUFFER_TOO_SMALL;
     }
-    densify(sketch->base.cells, sketch->base.parameter, signature);
+    tnd_densify(sketch->base.cells, sketch->base.parameter, signature);
     return TORNADO_OK;
 }

@@ -3,7 +3,7 @@
 
 #include "structures/table.h"
 #include "tests/structures/patterns.h"
-#include "tests/structures/similarity_trial.h"
+#include "tests/sketches/similarity_trial.h"
 #include "tests/structures/tally.h"
 #include "tornadohash/hll.h"
 

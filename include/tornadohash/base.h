@@ -45,7 +45,8 @@ typedef enum tornado_status {
     TORNADO_UNSUPPORTED_TYPE = 12,   /* the hash format gives the column's type no key */
     TORNADO_BAD_COLUMN = 13,         /* a column's description or contents are inconsistent */
     TORNADO_MISMATCH = 14,           /* sketches of different hashers or sizes */
-    TORNADO_NO_BOUND = 15            /* outside the conditions of the theorem */
+    TORNADO_NO_BOUND = 15,           /* outside the conditions of the theorem */
+    TORNADO_PICKED_KEYS = 16         /* a sketch's keys were picked by their own hashes */
 } tornado_status;
 
 /* Receives the cause of a failure, as NUL-terminated text. It is left alone on success. Every

@@ -18,7 +18,7 @@ TORNADO_BEGIN_C
 typedef struct tornado_hll tornado_hll;
 
 /* Stores an empty sketch in *hll, or NULL when it fails. A NULL allocator is the C library's.
- * A sketch is one allocation and never grows. */
+ * A sketch is one allocation, a quarter larger than its registers, and never grows. */
 TORNADO_API tornado_status tornado_hll_create(const tornado_hasher *hasher, uint32_t precision,
                                               const tornado_allocator *allocator, tornado_hll **hll,
                                               tornado_error *error);
@@ -84,12 +84,23 @@ TORNADO_API tornado_status tornado_hll_update_hashes(tornado_hll *hll, const tor
 TORNADO_API tornado_status tornado_hll_merge(tornado_hll *hll, const tornado_hll *other,
                                              tornado_error *error);
 
-/* The estimated number of distinct values: 0 for an empty sketch, and never more than 2^64. */
+/* Keys that were filtered, sampled or split by their own hashes, as with `hash % 10 == 0`, can
+ * mislead a sketch of the same hasher by any factor. This returns TORNADO_PICKED_KEYS where it sees
+ * that they have; the cure is another seed for the sketch. The keys of one tornado_partition do no
+ * harm, and pass. Other keys fail for about one hasher in a billion, or fewer.
+ *
+ * Such a sketch can still be updated, merged and saved, and the union of all the parts is sound
+ * again. docs/structures.md says what is caught. */
+TORNADO_API tornado_status tornado_hll_check(const tornado_hll *hll, tornado_error *error);
+
+/* The estimated number of distinct values: 0 for an empty sketch, and never more than 2^64. It is
+ * NaN where tornado_hll_check fails. */
 TORNADO_API double tornado_hll_estimate(const tornado_hll *hll);
 
 /* An interval around the estimate that misses the true count for about `failure_probability` of all
  * hashers, or fewer. That must lie strictly between 0 and 1. The interval takes the hashes to be
- * fully random; docs/structures.md gives its measured coverage. An empty sketch gets [0, 0]. */
+ * fully random; docs/structures.md gives its measured coverage. An empty sketch gets [0, 0].
+ * Where tornado_hll_check fails, so does this, and the interval reaches up to 2^64. */
 TORNADO_API tornado_status tornado_hll_bounds(const tornado_hll *hll, double failure_probability,
                                               double *lower, double *upper, tornado_error *error);
 
@@ -97,7 +108,8 @@ TORNADO_API tornado_status tornado_hll_bounds(const tornado_hll *hll, double fai
 TORNADO_API size_t tornado_hll_saved_size(const tornado_hll *hll);
 
 /* Writes tornado_hll_saved_size bytes, which any machine and any later release can restore.
- * Sketches of one set, hasher and precision save to the same bytes, however they were built. */
+ * Sketches of one set, hasher and precision save to the same bytes, however they were built,
+ * unless the keys were picked by their hashes. */
 TORNADO_API tornado_status tornado_hll_save(const tornado_hll *hll, void *buffer, size_t capacity);
 
 /* Makes a sketch from exactly the bytes that were saved, at any alignment, or stores NULL. It

@@ -83,10 +83,18 @@ TORNADO_API tornado_status tornado_similarity_merge(tornado_similarity *sketch,
                                                     const tornado_similarity *other,
                                                     tornado_error *error);
 
+/* Returns TORNADO_PICKED_KEYS where keys that were picked by their own hashes have distorted the
+ * bins. It keeps the contract of tornado_hll_check. */
+TORNADO_API tornado_status tornado_similarity_check(const tornado_similarity *sketch,
+                                                    tornado_error *error);
+
 /* Estimates the size of the sets' intersection over that of their union: the share of equal bins
  * among those that either set fills. With fully random hashes it is unbiased for sets of any size.
  * Two empty sets have similarity 1; an empty set and any other, 0. Different fingerprints or bins
- * get TORNADO_MISMATCH. */
+ * get TORNADO_MISMATCH.
+ *
+ * Where tornado_similarity_check fails for either set and neither is empty, so does this. It still
+ * writes the share, which is unbiased if one rule picked both sets, but may rest on few bins. */
 TORNADO_API tornado_status tornado_similarity_estimate(const tornado_similarity *a,
                                                        const tornado_similarity *b,
                                                        double *estimate, tornado_error *error);
@@ -94,7 +102,7 @@ TORNADO_API tornado_status tornado_similarity_estimate(const tornado_similarity 
 /* An interval around the estimate that misses the true similarity for about `failure_probability`
  * of all hashers, or fewer. That must lie strictly between 0 and 1. The interval takes the hashes
  * to be fully random; docs/structures.md gives its measured coverage. It is a single point where
- * either set is empty. */
+ * either set is empty. With TORNADO_PICKED_KEYS, as for the estimate, it is [0, 1]. */
 TORNADO_API tornado_status tornado_similarity_bounds(const tornado_similarity *a,
                                                      const tornado_similarity *b,
                                                      double failure_probability, double *lower,
@@ -103,7 +111,8 @@ TORNADO_API tornado_status tornado_similarity_bounds(const tornado_similarity *a
 /* Writes the densified signature, for locality-sensitive hashing: one word for each bin, where an
  * empty bin takes the word of a filled one. Two sets' signatures agree at any one index with a
  * probability equal to their similarity. Words are below 2^63, except that every word of the empty
- * set is UINT64_MAX. They are the same on every machine and in every release.
+ * set is UINT64_MAX. They are the same on every machine and in every release. This does not
+ * look for picked keys: call tornado_similarity_check for that.
  *
  * `capacity` counts words. It allocates nothing and takes O(bins log bins) steps for any set. */
 TORNADO_API tornado_status tornado_similarity_signature(const tornado_similarity *sketch,
@@ -113,7 +122,8 @@ TORNADO_API tornado_status tornado_similarity_signature(const tornado_similarity
 TORNADO_API size_t tornado_similarity_saved_size(const tornado_similarity *sketch);
 
 /* Writes tornado_similarity_saved_size bytes, which any machine and any later release can restore.
- * Sketches of one set, hasher and size save to the same bytes, however they were built. */
+ * Sketches of one set, hasher and size save to the same bytes, however they were built, unless
+ * the keys were picked by their hashes. */
 TORNADO_API tornado_status tornado_similarity_save(const tornado_similarity *sketch, void *buffer,
                                                    size_t capacity);
 

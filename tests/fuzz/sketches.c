@@ -27,16 +27,20 @@ static void release_plainly(void *context, void *block, size_t size) {
 static void use_hll(tornado_hll *hll, uint8_t *again, size_t size) {
     double estimate = tornado_hll_estimate(hll);
     double lower, upper;
-    EXPECT(tornado_hll_bounds(hll, 0.05, &lower, &upper, NULL) == TORNADO_OK);
-    EXPECT(0 <= lower && lower <= estimate && estimate <= upper && isfinite(upper));
+    tornado_status verdict = tornado_hll_check(hll, NULL);
+    EXPECT(tornado_hll_bounds(hll, 0.05, &lower, &upper, NULL) == verdict);
+    EXPECT(0 <= lower && lower <= upper && isfinite(upper));
+    EXPECT(verdict == TORNADO_OK ? lower <= estimate && estimate <= upper
+                                 : verdict == TORNADO_PICKED_KEYS && isnan(estimate));
     EXPECT(tornado_hll_merge(hll, hll, NULL) == TORNADO_OK);
     EXPECT(tornado_hll_saved_size(hll) == size && tornado_hll_save(hll, again, size) == TORNADO_OK);
 }
 
 static void use_similarity(tornado_similarity *sketch, uint8_t *again, size_t size) {
     double estimate, lower, upper;
-    EXPECT(tornado_similarity_estimate(sketch, sketch, &estimate, NULL) == TORNADO_OK);
-    EXPECT(tornado_similarity_bounds(sketch, sketch, 0.05, &lower, &upper, NULL) == TORNADO_OK);
+    tornado_status verdict = tornado_similarity_estimate(sketch, sketch, &estimate, NULL);
+    EXPECT(verdict == TORNADO_OK || verdict == TORNADO_PICKED_KEYS);
+    EXPECT(tornado_similarity_bounds(sketch, sketch, 0.05, &lower, &upper, NULL) == verdict);
     EXPECT(estimate == 1 && 0 <= lower && lower <= 1 && upper == 1);
     size_t bins = tornado_similarity_bins(sketch);
     uint64_t *signature = malloc(bins * sizeof *signature);
@@ -73,7 +77,9 @@ static void try_to_restore(const uint8_t *saved, size_t size) {
     } else {
         use_similarity(sketch, again, size);
     }
-    EXPECT(memcmp(again, saved, size) == 0);
+    /* A forged objection may be one that the library would not write, but the cells are kept. */
+    EXPECT(memcmp(again + 20, saved + 20, size - 28) == 0);
+    EXPECT(saved[4] == 2 || memcmp(again, saved, size) == 0);
     free(again);
     tornado_hll_destroy(hll);
     tornado_similarity_destroy(sketch);

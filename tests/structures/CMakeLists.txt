@@ -1,4 +1,2 @@
-foreach(suite hll similarity table)
-  tornado_add_suite(${suite} SOURCES ${suite}.c)
-  tornado_add_suite(${suite}_statistics SOURCES ${suite}_statistics.c)
-endforeach()
+tornado_add_suite(table SOURCES table.c)
+tornado_add_suite(table_statistics SOURCES table_statistics.c)

@@ -50,19 +50,21 @@ END_TEST
 
 START_TEST(a_saturated_sketch_stays_finite_and_can_be_saved) {
     trial t = start_trial(LEAST, 0, 0);
-    double before = 0;
     for (uint64_t hash = 0; hash < 1 << LEAST; hash++) {
         uint64_t hashes[] = {hash, (hash + 1) % (1 << LEAST) | (uint64_t)1 << 60};
         assert_ok(tornado_hll_update_hashes(t.actual, t.hasher, hashes, 2, NULL));
-        ck_assert_double_ge(tornado_hll_estimate(t.actual), before);
-        before = tornado_hll_estimate(t.actual);
     }
-    ck_assert_double_eq(before, 0x1p64);
+    ck_assert_int_eq(tornado_hll_check(t.actual, NULL), TORNADO_PICKED_KEYS);
+    /* Without the objection, these are the registers of every key there is. */
     uint8_t *saved = saved_bytes(t.actual);
     size_t size = tornado_hll_saved_size(t.actual);
+    tnd_store32(saved + 4, 1);
+    tnd_store32(saved + SAVED_PARAMETER, LEAST);
+    reseal(saved, size);
     ck_assert_int_eq(saved[SAVED_CELLS], 65 - LEAST);
     tornado_hll_destroy(t.expected);
     assert_ok(tornado_hll_restore(saved, size, NULL, &t.expected, NULL));
+    ck_assert_double_eq(tornado_hll_estimate(t.expected), 0x1p64);
     saved[SAVED_CELLS]++;
     reseal(saved, size);
     ck_assert_int_eq(refusal_of(saved, size, NULL), TORNADO_DAMAGED);

@@ -1,9 +1,9 @@
-/* From keys, columns and Arrow arrays to the hashes that a sketch absorbs. */
+#include "input.h"
+
 #include <inttypes.h>
 
 #include "column/results/blocks.h"
 #include "hasher/hasher.h"
-#include "sketch.h"
 
 static tornado_status check_sketch_hasher(const tnd_sketch *sketch, const tornado_hasher *hasher,
                                           tornado_error *error) {
@@ -31,8 +31,10 @@ static tornado_status check_sketch_array(const tnd_sketch *sketch, const tornado
 /* Every input leaves NULLs out here, by their hash, so all inputs agree with one another. */
 static void absorb_hashes(tnd_sketch *sketch, const tornado_hasher *hasher, const uint64_t *hashes,
                           size_t count) {
-    sketch->kind->absorb(sketch, hashes, count,
-                         hasher->function.signature_words[TND_NULL_HASH_WORD]);
+    uint64_t null_hash = hasher->function.signature_words[TND_NULL_HASH_WORD];
+    sketch->kind->absorb(sketch, hashes, count, null_hash);
+    tnd_witness_absorb(&sketch->witness, hashes, count, null_hash);
+    sketch->verdict = 0;
 }
 
 tornado_status tnd_sketch_add_hashes(tnd_sketch *sketch, const tornado_hasher *hasher,

@@ -11,6 +11,11 @@ typedef struct comparison {
     double agreement; /* the share of equal words in the signatures */
 } comparison;
 
+/* A weak hash looks like picked keys, and its estimates are measured all the same. */
+static inline int wrote_result(tornado_status status) {
+    return status == TORNADO_OK || status == TORNADO_PICKED_KEYS;
+}
+
 /* Compares the first `a_end` of the keys with those from `b_start` on. Bounds are at 95%. */
 static inline comparison compare_slices(const tornado_hasher *hasher, uint32_t bins,
                                         const uint64_t *keys, size_t count, size_t a_end,
@@ -23,8 +28,8 @@ static inline comparison compare_slices(const tornado_hasher *hasher, uint32_t b
         tornado_similarity_update_u64(a, hasher, keys, a_end, NULL) != TORNADO_OK ||
         tornado_similarity_update_u64(b, hasher, keys + b_start, count - b_start, NULL) !=
             TORNADO_OK ||
-        tornado_similarity_estimate(a, b, &result.estimate, NULL) != TORNADO_OK ||
-        tornado_similarity_bounds(a, b, 0.05, &result.lower, &result.upper, NULL) != TORNADO_OK ||
+        !wrote_result(tornado_similarity_estimate(a, b, &result.estimate, NULL)) ||
+        !wrote_result(tornado_similarity_bounds(a, b, 0.05, &result.lower, &result.upper, NULL)) ||
         tornado_similarity_signature(a, words, bins) != TORNADO_OK ||
         tornado_similarity_signature(b, words + bins, bins) != TORNADO_OK) {
         abort();

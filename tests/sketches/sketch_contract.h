@@ -360,7 +360,8 @@ START_TEST(impossible_contents_are_refused_despite_a_right_checksum) {
         const char *reason;
     } forgeries[] = {
         {0, 0x48444e54, TORNADO_DAMAGED, "not a saved"},
-        {4, 2, TORNADO_UNSUPPORTED_VERSION, "version 2"},
+        {4, 2, TORNADO_DAMAGED, "damaged header"},
+        {4, 3, TORNADO_UNSUPPORTED_VERSION, "version 3"},
         {SAVED_PARAMETER, 0, TORNADO_DAMAGED, PARAMETER_NAME},
         {SAVED_PARAMETER, MOST, TORNADO_DAMAGED, PARAMETER_NAME},
         {SAVED_PARAMETER, UINT32_MAX, TORNADO_DAMAGED, PARAMETER_NAME},

@@ -1,8 +1,8 @@
 /* HyperLogLog's error and bounds, over many seeds. */
-#include "patterns.h"
-#include "tally.h"
+#include "structures/patterns.h"
+#include "structures/tally.h"
+#include "structures/weak_hasher.h"
 #include "tornadohash/hll.h"
-#include "weak_hasher.h"
 
 enum { PRECISION = 8, STEPS = 14, MOST_KEYS = 1 << (STEPS - 1) };
 

@@ -1,0 +1,130 @@
+#include "bins.h"
+
+#include "core/bits.h"
+#include "tornadohash/similarity.h"
+
+/* Even the smallest bin has room for 2^43 words. */
+#define TOP_BIN_RANK 43U
+
+static size_t count_of_bins(uint32_t bins) {
+    return bins;
+}
+
+static unsigned top_bin_rank(uint32_t bins) {
+    (void)bins;
+    return TOP_BIN_RANK;
+}
+
+/* Scales the top 32 bits of a word to the bins. A word of 64 bits lands past them. */
+static uint64_t bin_of_word(uint64_t word, uint32_t bins) {
+    return (word >> 31) * bins >> 32;
+}
+
+static void lower_bins(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
+                       uint64_t null_hash) {
+    uint8_t *cells = sketch->cells;
+    uint32_t bins = sketch->parameter;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word = tnd_reverse_bytes(hashes[i]) >> 1;
+        size_t bin = (size_t)bin_of_word(word, bins);
+        if (word < tnd_word_in_bin(cells, bin) && hashes[i] != null_hash) {
+            tnd_store64(cells + 8 * bin, word);
+        }
+    }
+}
+
+static bool bins_are_valid(const uint8_t *cells, uint32_t bins) {
+    for (size_t bin = 0; bin < bins; bin++) {
+        uint64_t word = tnd_word_in_bin(cells, bin);
+        if (word != TND_EMPTY_BIN && bin_of_word(word, bins) != bin) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void merge_bins(uint8_t *cells, const uint8_t *others, uint32_t bins) {
+    for (size_t bin = 0; bin < bins; bin++) {
+        uint64_t own = tnd_word_in_bin(cells, bin);
+        uint64_t other = tnd_word_in_bin(others, bin);
+        tnd_store64(cells + 8 * bin, other < own ? other : own);
+    }
+}
+
+/* A word has a rank above k if it lies in the first 2^-k of its bin. */
+static uint8_t rank_in_bin(uint64_t word, uint32_t bins) {
+    uint64_t steps = (uint32_t)((word >> 31) * bins) / bins; /* of 2^31, from the bin's start */
+    uint64_t offset = steps << 31 | (word & 0x7fffffff);
+    unsigned zeros = tnd_leading_zeros(offset * bins | 1);
+    unsigned rank = zeros > 0 ? zeros : 1; /* a bin may be a step longer than the mean */
+    return (uint8_t)(rank < TOP_BIN_RANK ? rank : TOP_BIN_RANK);
+}
+
+static const uint8_t *ranks_of_bins(const tnd_sketch *sketch, size_t first, size_t count,
+                                    uint8_t *room) {
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word = tnd_word_in_bin(sketch->cells, first + i);
+        room[i] = word == TND_EMPTY_BIN ? 0 : rank_in_bin(word, sketch->parameter);
+    }
+    return room;
+}
+
+const tnd_sketch_kind *tnd_bins_kind(void) {
+    static const tnd_sketch_kind kind = {
+        .magic = "TNDS",
+        .noun = "similarity sketch",
+        .parameter_name = "bins",
+        .least_parameter = 1,
+        .most_parameter = TORNADO_SIMILARITY_MAX_BINS,
+        .empty_byte = 0xff,
+        .cell_count = count_of_bins,
+        .cell_size = 8,
+        .top_rank = top_bin_rank,
+        .absorb = lower_bins,
+        .merge = merge_bins,
+        .cells_are_valid = bins_are_valid,
+        .read_ranks = ranks_of_bins,
+    };
+    return &kind;
+}
+
+/* The next of a fixed sequence of shifts: SplitMix64's words from the seed 0, scaled to the bins.
+ */
+static size_t next_bin_shift(uint64_t *state, uint32_t bins) {
+    uint64_t word = *state += 0x9e3779b97f4a7c15;
+    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
+    word = (word ^ word >> 27) * 0x94d049bb133111eb;
+    return (size_t)(((word ^ word >> 31) >> 32) * bins >> 32);
+}
+
+/* In each round every filled bin offers its word to the bin one shift ahead. So each bin has an
+ * order of donors that no set affects, which is what makes agreement unbiased. A round costs only
+ * the filled bins, and fills that share of the empty ones.
+ *
+ * Meanwhile the filled bins' own places in `words` link them in a list, which ends at `bins`.
+ */
+void tnd_densify(const uint8_t *cells, uint32_t bins, uint64_t *words) {
+    size_t first = bins;
+    size_t empty = 0;
+    for (size_t bin = bins; bin-- > 0;) {
+        bool filled = tnd_word_in_bin(cells, bin) != TND_EMPTY_BIN;
+        words[bin] = filled ? first : TND_EMPTY_BIN;
+        first = filled ? bin : first;
+        empty += !filled;
+    }
+    for (uint64_t state = 0; empty > 0 && first < bins;) {
+        size_t shift = next_bin_shift(&state, bins);
+        for (size_t donor = first; donor < bins; donor = (size_t)words[donor]) {
+            size_t bin = donor + shift < bins ? donor + shift : donor + shift - bins;
+            if (words[bin] == TND_EMPTY_BIN) {
+                words[bin] = tnd_word_in_bin(cells, donor);
+                empty--;
+            }
+        }
+    }
+    while (first < bins) {
+        size_t donor = first;
+        first = (size_t)words[donor];
+        words[donor] = tnd_word_in_bin(cells, donor);
+    }
+}

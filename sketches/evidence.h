@@ -1,0 +1,28 @@
+/* What a sketch's cells show by themselves of keys that were picked by their hashes.
+ *
+ * Each of the three tests is a Chernoff bound that holds for fully random hashes, any number of
+ * cells and any number of keys. Its threshold is set so that it fires by chance with probability at
+ * most TND_GUARD_TAIL. */
+#ifndef TND_EVIDENCE_H
+#define TND_EVIDENCE_H
+
+#include "kind.h"
+
+#define TND_GUARD_TAIL 1e-10
+
+typedef enum tnd_evidence {
+    TND_NO_EVIDENCE,
+    TND_HARMLESS_PICK, /* the keys were picked, but too few to move the estimate */
+    TND_HARMFUL_PICK
+} tnd_evidence;
+
+tnd_tally tnd_tally_cells(const tnd_sketch *sketch);
+
+tnd_evidence tnd_weigh_evidence(const tnd_sketch *sketch, const tnd_tally *tally);
+
+/* The least and the most keys that could have left these ranks. They are looser than the limits of
+ * ranks.h, but need no least number of cells. */
+double tnd_least_by_levels(const tnd_tally *tally);
+double tnd_most_by_levels(const tnd_tally *tally);
+
+#endif

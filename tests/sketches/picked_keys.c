@@ -1,0 +1,350 @@
+/* The guard against keys that were picked by their own hashes, from both sides. */
+#include <math.h>
+
+#include "sketches/evidence.h"
+#include "sketches/input.h"
+#include "sketches/saved.h"
+#include "sketches/sketch.h"
+#include "support/fixtures.h"
+#include "tornadohash/hll.h"
+#include "tornadohash/keys.h"
+#include "tornadohash/similarity.h"
+
+#define assert_ok(call) require((call) == TORNADO_OK, "line %d: the call failed", __LINE__)
+
+/* Both sketches are a tnd_sketch, so one test serves both. */
+typedef struct shape {
+    bool is_hll;
+    uint32_t parameter;
+} shape;
+
+static const shape shapes[] = {{true, 4},     {true, 7},     {true, 10},     {true, 14},
+                               {true, 18},    {false, 1},    {false, 5},     {false, 128},
+                               {false, 1000}, {false, 1024}, {false, 100003}};
+static const shape default_hll = {true, TORNADO_HLL_DEFAULT_PRECISION};
+static const shape default_similarity = {false, TORNADO_SIMILARITY_DEFAULT_BINS};
+
+#define HLL(sketch) ((tornado_hll *)(sketch))
+#define SIMILARITY(sketch) ((tornado_similarity *)(sketch))
+
+static tornado_hasher *hasher;
+
+static void make_shared_hasher(void) {
+    if (hasher == NULL) {
+        hasher = make_hasher(0, DEFAULT_PARAMETERS, NULL);
+    }
+}
+
+static tnd_sketch *make_sketch(shape of) {
+    make_shared_hasher();
+    tornado_hll *hll = NULL;
+    tornado_similarity *similarity = NULL;
+    assert_ok(of.is_hll ? tornado_hll_create(hasher, of.parameter, NULL, &hll, NULL)
+                        : tornado_similarity_create(hasher, of.parameter, NULL, &similarity, NULL));
+    return of.is_hll ? (tnd_sketch *)hll : (tnd_sketch *)similarity;
+}
+
+static bool is_accused(const tnd_sketch *sketch) {
+    tornado_status status = sketch->kind->cell_size == 1
+                                ? tornado_hll_check(HLL(sketch), NULL)
+                                : tornado_similarity_check(SIMILARITY(sketch), NULL);
+    require(status == TORNADO_OK || status == TORNADO_PICKED_KEYS, "status %d", status);
+    return status == TORNADO_PICKED_KEYS;
+}
+
+/* Destroys the original. */
+static tnd_sketch *saved_and_restored(tnd_sketch *sketch) {
+    size_t size = tnd_sketch_saved_size(sketch);
+    uint8_t *saved = must_allocate(size);
+    tnd_sketch *restored;
+    assert_ok(tnd_sketch_save(sketch, saved, size));
+    assert_ok(tnd_sketch_restore(sketch->kind, saved, size, NULL, &restored, NULL));
+    tnd_sketch_destroy(sketch);
+    free(saved);
+    return restored;
+}
+
+/* Keeps the hashes for which (hash >> shift) % modulus is at least `first` and below `end`. */
+typedef struct pick {
+    unsigned shift;
+    uint64_t modulus, first, end;
+} pick;
+
+static const pick everything = {0, 1, 0, 1};
+
+/* Adds the picked ones among the keys 0 to `keys` - 1, and counts them. */
+static double add_picked_keys(tnd_sketch *sketch, pick rule, uint64_t keys) {
+    uint64_t hashes[1000];
+    size_t total = 0;
+    for (uint64_t first = 0; first < keys; first += COUNT_OF(hashes)) {
+        size_t count = (size_t)fmin((double)(keys - first), COUNT_OF(hashes)), kept = 0;
+        for (size_t i = 0; i < count; i++) {
+            hashes[i] = first + i;
+        }
+        tornado_hash64_u64(hasher, hashes, count, hashes);
+        for (size_t i = 0; i < count; i++) {
+            uint64_t rest = (hashes[i] >> rule.shift) % rule.modulus;
+            hashes[kept] = hashes[i];
+            kept += rest >= rule.first && rest < rule.end;
+        }
+        assert_ok(tnd_sketch_add_hashes(sketch, hasher, hashes, kept, NULL));
+        total += kept;
+    }
+    return (double)total;
+}
+
+static tnd_sketch *sketch_of_picked(shape of, pick rule, uint64_t keys) {
+    tnd_sketch *sketch = make_sketch(of);
+    add_picked_keys(sketch, rule, keys);
+    return sketch;
+}
+
+/* Adds random hashes whose bits under `mask` are those of `fixed`. */
+static void add_masked_hashes(tnd_sketch *sketch, uint64_t mask, uint64_t fixed, size_t count,
+                              uint64_t *state) {
+    uint64_t hashes[1000];
+    for (size_t done = 0; done < count; done += COUNT_OF(hashes)) {
+        size_t size = count - done < COUNT_OF(hashes) ? count - done : COUNT_OF(hashes);
+        for (size_t i = 0; i < size; i++) {
+            hashes[i] = (next_random(state) & ~mask) | (fixed & mask);
+        }
+        assert_ok(tnd_sketch_add_hashes(sketch, hasher, hashes, size, NULL));
+    }
+}
+
+/* The factor by which the cells may miscount unnoticed: both intervals, and four standard errors.
+ */
+static double unnoticed_factor(const tnd_sketch *sketch) {
+    double cells = (double)tnd_cell_count(sketch);
+    double registers = (double)tnd_witness_size(&sketch->witness);
+    return exp(7.5 / sqrt(cells) + 11 / sqrt(registers) + 24 / cells);
+}
+
+static void assert_right_or_accused(tnd_sketch *sketch, double count, double factor) {
+    double ratio = (tnd_tally_cells(sketch).estimate + 1) / (count + 1);
+    bool accused = is_accused(sketch);
+    require(accused || (ratio < factor && ratio > 1 / factor),
+            "size %u counts %g times its %g keys", (unsigned)sketch->parameter, ratio, count);
+    sketch = saved_and_restored(sketch);
+    require(is_accused(sketch) == accused, "restoring changed the verdict");
+    sketch = saved_and_restored(sketch);
+    require(is_accused(sketch) == accused, "restoring twice changed the verdict");
+    tnd_sketch_destroy(sketch);
+}
+
+START_TEST(fixing_any_bits_leaves_the_count_right_or_is_caught) {
+    uint64_t state = (uint64_t)_i;
+    static const size_t counts[] = {40, 3000, 100000};
+    static const uint64_t runs[] = {1, 0xf, 0x3fff};
+    for (unsigned shift = 0; shift < 64; shift += shift < 24 ? 2 : 8) {
+        for (size_t i = 0; i < 18; i++) {
+            tnd_sketch *sketch = make_sketch(shapes[_i]);
+            add_masked_hashes(sketch, runs[i / 6] << shift, i % 2 - 1, counts[i / 2 % 3], &state);
+            assert_right_or_accused(sketch, (double)counts[i / 2 % 3], unnoticed_factor(sketch));
+        }
+    }
+}
+END_TEST
+
+START_TEST(remainders_and_thresholds_leave_the_count_right_or_are_caught) {
+    static const pick rules[] = {{0, 2, 1, 2},
+                                 {0, 3, 0, 1},
+                                 {0, 10, 0, 1},
+                                 {0, 100, 0, 5},
+                                 {0, 1000, 0, 1},
+                                 {0, 1024, 0, 100},
+                                 {0, 256, 0, 200},
+                                 {0, 1 << 16, 0, 655},
+                                 {0, 1 << 20, 0, 10000},
+                                 {0, 1ULL << 32, 0, 4294967},
+                                 {0, 1ULL << 32, 0, 429496729},
+                                 {8, 10, 3, 4},
+                                 {16, 100, 0, 5},
+                                 {32, 10, 0, 1},
+                                 {54, 1024, 0, 10}};
+    for (size_t i = 0; i < 2 * COUNT_OF(rules); i++) {
+        tnd_sketch *sketch = make_sketch(i % 2 == 0 ? default_hll : default_similarity);
+        double count = add_picked_keys(sketch, rules[i / 2], _i == 0 ? 20000 : 1000000);
+        assert_right_or_accused(sketch, count, i % 2 == 0 ? 1.04 : 1.15);
+    }
+}
+END_TEST
+
+START_TEST(a_picked_count_is_an_error_that_names_the_cure) {
+    tnd_sketch *sketch = sketch_of_picked(default_hll, (pick){0, 10, 0, 1}, 2000000);
+    tornado_error error;
+    double lower, upper;
+    ck_assert(isnan(tornado_hll_estimate(HLL(sketch))));
+    ck_assert_int_eq(tornado_hll_bounds(HLL(sketch), 0.05, &lower, &upper, &error),
+                     TORNADO_PICKED_KEYS);
+    ck_assert(lower < 199000 && upper > 201000);
+    assert_contains(error.message, "picked by their own hashes");
+    assert_contains(error.message,
+                    "another seed or hasher for the sketch than for picking the keys");
+    tornado_hll_clear(HLL(sketch));
+    ck_assert(tornado_hll_estimate(HLL(sketch)) == 0);
+    ck_assert_int_eq(tornado_hll_check(NULL, NULL), TORNADO_BAD_ARGUMENT);
+    tnd_sketch_destroy(sketch);
+}
+END_TEST
+
+START_TEST(a_part_with_the_bins_of_the_whole_is_not_called_equal_to_it) {
+    tnd_sketch *whole = sketch_of_picked(default_similarity, everything, 300000);
+    tnd_sketch *part = sketch_of_picked(default_similarity, (pick){12, 4, 0, 1}, 300000);
+    ck_assert(memcmp(whole->cells, part->cells, tnd_cells_size(whole)) == 0);
+    tornado_error error;
+    double estimate, lower, upper;
+    ck_assert_int_eq(
+        tornado_similarity_estimate(SIMILARITY(whole), SIMILARITY(part), &estimate, &error),
+        TORNADO_PICKED_KEYS);
+    assert_contains(error.message, "another seed");
+    ck_assert_int_eq(
+        tornado_similarity_bounds(SIMILARITY(part), SIMILARITY(whole), 0.05, &lower, &upper, NULL),
+        TORNADO_PICKED_KEYS);
+    ck_assert(lower == 0 && upper == 1);
+    tnd_sketch_destroy(whole);
+    tnd_sketch_destroy(part);
+}
+END_TEST
+
+START_TEST(picks_that_do_no_harm_pass) {
+    static const struct {
+        pick rule;
+        uint64_t keys;
+    } harmless[] = {{{60, 16, 5, 6}, 1000000},
+                    {{54, 1024, 0, 1}, 1000000},
+                    {{0, 7, 0, 1}, 500000},
+                    {{0, 10, 0, 1}, 2000},
+                    {{14, 16, 0, 1}, 8000}};
+    tnd_sketch *sketch = make_sketch(default_hll);
+    double count = add_picked_keys(sketch, harmless[_i].rule, harmless[_i].keys);
+    ck_assert_double_eq_tol(tornado_hll_estimate(HLL(sketch)) / count, 1, 0.035);
+    tnd_sketch_destroy(sketch);
+}
+END_TEST
+
+START_TEST(picked_parts_merge_into_a_sound_whole) {
+    static const pick splits[] = {{0, 10, 0, 0}, {14, 2, 0, 0}, {12, 4, 0, 0}, {4, 8, 0, 0}};
+    const shape of[] = {default_hll, default_similarity, {true, 10}, {true, 4}};
+    /* The parts come live, restored, or some of each. */
+    for (size_t way = 0; way < 3 * COUNT_OF(splits); way++) {
+        pick rule = splits[way / 3];
+        tnd_sketch *whole = make_sketch(of[_i]);
+        for (; rule.first < rule.modulus; rule.first++) {
+            rule.end = rule.first + 1;
+            tnd_sketch *part = sketch_of_picked(of[_i], rule, 300000);
+            part = way % 3 > rule.first % 2 ? saved_and_restored(part) : part;
+            assert_ok(tnd_sketch_merge(whole, part, NULL));
+            whole = way % 3 == 2 ? saved_and_restored(whole) : whole;
+            tnd_sketch_destroy(part);
+        }
+        require(!is_accused(whole), "way %d", (int)way);
+        tnd_sketch_destroy(whole);
+    }
+}
+END_TEST
+
+START_TEST(an_objection_outlasts_copies_and_merges_with_overlapping_sets) {
+    const pick rule = {14, 2, 0, 1};
+    tnd_sketch *total = make_sketch(default_hll);
+    for (uint64_t day = 0; day < 5; day++) {
+        tnd_sketch *part = saved_and_restored(sketch_of_picked(default_hll, rule, 600000 + day));
+        ck_assert_int_eq(tnd_weigh_evidence(part, (tnd_tally[]){tnd_tally_cells(part)}),
+                         TND_NO_EVIDENCE);
+        assert_ok(tnd_sketch_merge(total, part, NULL));
+        tnd_sketch_destroy(part);
+        assert_ok(tnd_sketch_copy(total, &part));
+        tnd_sketch_destroy(total);
+        total = part;
+        ck_assert(is_accused(total));
+    }
+    add_picked_keys(total, everything, 600000);
+    ck_assert(!is_accused(total));
+    tnd_sketch_destroy(total);
+}
+END_TEST
+
+/* What an earlier release saved has only the cells to go by. */
+START_TEST(cells_alone_show_picks_of_their_index) {
+    static const size_t counts[] = {150, 1000, 20000, 400000};
+    static const uint64_t masks[] = {0x3ff, 0xf, 1, 0x100};
+    uint64_t state = 1;
+    for (size_t i = (size_t)_i; i < COUNT_OF(counts); i++) {
+        tnd_sketch *sketch = make_sketch(default_hll);
+        add_masked_hashes(sketch, masks[_i], 0, counts[i], &state);
+        tnd_tally cells = tnd_tally_cells(sketch);
+        ck_assert_int_eq(tnd_weigh_evidence(sketch, &cells), TND_HARMFUL_PICK);
+        tnd_sketch_destroy(sketch);
+    }
+}
+END_TEST
+
+START_TEST(the_stored_objections_are_still_written_and_read) {
+    static const char *const names[] = {"hll-v2.bin", "similarity-v2.bin"};
+    tnd_sketch *sketch = _i == 0
+                             ? sketch_of_picked((shape){true, 6}, (pick){6, 16, 0, 1}, 100000)
+                             : sketch_of_picked((shape){false, 64}, (pick){12, 16, 0, 1}, 100000);
+    size_t size = tnd_sketch_saved_size(sketch);
+    uint8_t *saved = must_allocate(size);
+    assert_ok(tnd_sketch_save(sketch, saved, size));
+    uint8_t *sample = read_test_data(names[_i], &size);
+    ck_assert_uint_eq(size, tnd_sketch_saved_size(sketch));
+    ck_assert(sample[4] == 2 && memcmp(saved, sample, size) == 0);
+    sketch = saved_and_restored(sketch);
+    ck_assert(is_accused(sketch));
+    assert_ok(tnd_sketch_save(sketch, saved, size));
+    ck_assert(memcmp(saved, sample, size) == 0);
+    free(saved);
+    free(sample);
+    tnd_sketch_destroy(sketch);
+}
+END_TEST
+
+START_TEST(honest_keys_are_never_accused) {
+    uint64_t state = 99;
+    tnd_sketch *sketch = make_sketch(shapes[_i]);
+    size_t cells = tnd_cell_count(sketch);
+    for (size_t trial = 0; trial <= (TEST_HUGE ? 200000 : 20000) / (cells + 100); trial++) {
+        tnd_sketch_clear(sketch);
+        for (size_t count = 0; count < 20 * cells + 2000; count += count / 2 + 1) {
+            add_masked_hashes(sketch, 0, 0, count / 2 + 1, &state);
+            tnd_tally tally = tnd_tally_cells(sketch);
+            require(!is_accused(sketch) && tnd_weigh_evidence(sketch, &tally) == TND_NO_EVIDENCE,
+                    "trial %d, past %d keys", (int)trial, (int)count);
+        }
+    }
+    tnd_sketch_destroy(sketch);
+}
+END_TEST
+
+START_TEST(honest_restored_parts_are_never_accused) {
+    uint64_t state = 7;
+    tnd_sketch *whole = saved_and_restored(make_sketch(shapes[_i]));
+    for (size_t part = 0; part < 60; part++) {
+        tnd_sketch *sketch = make_sketch(shapes[_i]);
+        add_masked_hashes(sketch, 0, 0, part * part * part / 4, &state);
+        sketch = part % 3 == 0 ? sketch : saved_and_restored(sketch);
+        assert_ok(tnd_sketch_merge(whole, sketch, NULL));
+        add_masked_hashes(whole, 0, 0, 10 * part, &state);
+        require(!is_accused(whole), "part %d", (int)part);
+        whole = part % 7 == 0 ? saved_and_restored(whole) : whole;
+        tnd_sketch_destroy(sketch);
+    }
+    tnd_sketch_destroy(whole);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    int shape_count = (int)COUNT_OF(shapes);
+    tcase_add_loop_test(tests, fixing_any_bits_leaves_the_count_right_or_is_caught, 0, shape_count);
+    tcase_add_loop_test(tests, remainders_and_thresholds_leave_the_count_right_or_are_caught, 0, 2);
+    tcase_add_test(tests, a_picked_count_is_an_error_that_names_the_cure);
+    tcase_add_test(tests, a_part_with_the_bins_of_the_whole_is_not_called_equal_to_it);
+    tcase_add_loop_test(tests, picks_that_do_no_harm_pass, 0, 5);
+    tcase_add_loop_test(tests, picked_parts_merge_into_a_sound_whole, 0, 4);
+    tcase_add_test(tests, an_objection_outlasts_copies_and_merges_with_overlapping_sets);
+    tcase_add_loop_test(tests, cells_alone_show_picks_of_their_index, 0, 4);
+    tcase_add_loop_test(tests, the_stored_objections_are_still_written_and_read, 0, 2);
+    tcase_add_loop_test(tests, honest_keys_are_never_accused, 0, shape_count);
+    tcase_add_loop_test(tests, honest_restored_parts_are_never_accused, 0, shape_count);
+}
