@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Shared by the scripts that build under bench/. Source scripts/lib.sh first.
+# Shared by scripts/bench and scripts/lint. Source scripts/lib.sh first.
 
 # Installs what -DTORNADO_BUILD_BENCHMARKS=ON looks for.
 need_bench_packages() {
@@ -12,12 +12,4 @@ need_bench_packages() {
     else
         need_packages libboost-dev
     fi
-}
-
-# Builds one program of bench/, in the tree that scripts/bench uses too.
-# shellcheck disable=SC2154 # $build and $cores are from scripts/lib.sh
-build_bench_program() {
-    need_bench_packages
-    configure_tree bench-cc -DTORNADO_BUILD_BENCHMARKS=ON
-    quietly cmake --build "$build/bench-cc" --parallel "$cores" --target "$1"
 }

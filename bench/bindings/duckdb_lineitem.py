@@ -7,7 +7,7 @@ import time
 import duckdb
 import page
 import tornadohash
-from report.markdown import number, table
+from manual.markdown import Table, number
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -29,7 +29,6 @@ COUNTED = [
     ("l_partkey", "l_orderkey"),
 ]
 COUNTERS = "tornado_count_distinct", "approx_count_distinct"
-AIM = 1.5
 
 
 def open_lineitem(scale: float) -> Connection:
@@ -59,23 +58,23 @@ def compare_times(db: Connection, ours: str, theirs: str, repetitions: int) -> l
     pairs = [(milliseconds(ours), milliseconds(theirs)) for _ in range(repetitions)]
     times = [number(statistics.median(side)) for side in zip(*pairs, strict=True)]
     ratio = statistics.median(a / b for a, b in pairs)
-    return [*times, f"{ratio:.2f}", "met" if ratio <= AIM else "missed"]
+    return [*times, f"{ratio:.2f}"]
 
 
-def hash_table(db: Connection, repetitions: int) -> str:
+def hash_table(db: Connection, repetitions: int) -> Table:
     rows = []
     for columns in HASHED:
         ours = f"SELECT bit_xor(tornado_hash(1, {columns})) FROM lineitem"
         theirs = f"SELECT bit_xor(hash({columns})) FROM lineitem"
         rows.append([f"`{columns}`", *compare_times(db, ours, theirs, repetitions)])
-    return table(["hashed", "`tornado_hash`, ms", "`hash`, ms", "ratio", f"aim of {AIM}"], rows)
+    return Table(["hashed", "`tornado_hash`, ms", "`hash`, ms", "ratio"], rows)
 
 
 def describe(column: str, group: str | None) -> str:
     return f"`{column}` by `{group}`" if group else f"`{column}`"
 
 
-def count_table(db: Connection, repetitions: int) -> str:
+def count_table(db: Connection, repetitions: int) -> Table:
     rows = []
     for column, group in COUNTED:
         ours, theirs = (
@@ -83,12 +82,12 @@ def count_table(db: Connection, repetitions: int) -> str:
             for name in COUNTERS
         )
         rows.append([describe(column, group), *compare_times(db, ours, theirs, repetitions)])
-    return table(
-        ["counted", *(f"`{name}`, ms" for name in COUNTERS), "ratio", f"aim of {AIM}"], rows
+    return Table(
+        ["counted", *(f"`{name}`, ms" for name in COUNTERS), "ratio"], rows
     )
 
 
-def error_table(db: Connection) -> str:
+def error_table(db: Connection) -> Table:
     """Relative errors, as the root of their mean square over the groups."""
     rows = []
     for column, group in COUNTED:
@@ -100,7 +99,7 @@ def error_table(db: Connection) -> str:
                          approx_count_distinct({column}) AS theirs
                   FROM lineitem GROUP BY {group or ()})""").fetchall()
         rows.append([describe(column, group), f"{groups:,}", *(f"{e:.2%}" for e in errors)])
-    return table(["counted", "groups", *(f"`{name}`, error" for name in COUNTERS)], rows)
+    return Table(["counted", "groups", *(f"`{name}`, error" for name in COUNTERS)], rows, timed=False)
 
 
 def main() -> None:
@@ -124,7 +123,7 @@ def main() -> None:
         f"cached, with `threads = {given.threads}`. Each pair of whole queries takes turns "
         f"{repetitions} times; times and ratios are medians."
     )
-    page.write("duckdb.md", f"DuckDB {duckdb.__version__}", method, tables, given.quick)
+    page.write("duckdb.md", f"DuckDB {duckdb.__version__}", method, tables, given)
 
 
 if __name__ == "__main__":

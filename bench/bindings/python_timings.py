@@ -16,7 +16,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import tornadohash
-from report.markdown import number, table
+from manual.markdown import Table, number
 
 Calls = dict[str, Callable[[], object]]
 Keys = npt.NDArray[np.int64]
@@ -98,19 +98,19 @@ def seconds_by_round(calls: Calls, rounds: int) -> dict[str, list[float]]:
     return seconds
 
 
-def compare(task: str, calls: Calls, count: int, rounds: int) -> str:
+def compare(task: str, calls: Calls, count: int, rounds: int) -> Table:
     seconds = seconds_by_round(calls, rounds)
     first = next(iter(seconds.values()))
     rows = []
     for name, times in seconds.items():
         ratio = statistics.median(ours / base for ours, base in zip(times, first, strict=True))
         rows.append([name, number(statistics.median(times) / count * 1e9), number(ratio)])
-    return table([task, "ns a value", "against the first row"], rows)
+    return Table([task, "ns a value", "against the first row"], rows)
 
 
 def main() -> None:
-    quick = page.argument_parser("python", __doc__).parse_args().quick
-    count, rounds = (1000, 1) if quick else (1_000_000, 31)
+    given = page.argument_parser("python", __doc__).parse_args()
+    count, rounds = (1000, 1) if given.quick else (1_000_000, 31)
     keys = np.random.default_rng(1).integers(-(2**63), 2**63, count)
     tables = {
         "integers": compare("hashing int64", integer_calls(keys), count, rounds),
@@ -124,7 +124,7 @@ def main() -> None:
         f"array, and the others make theirs. Both sketches have 2^{PRECISION} registers of a byte."
     )
     page.write(
-        "python.md", f"Python {platform.python_version()}, {versions}", method, tables, quick
+        "python.md", f"Python {platform.python_version()}, {versions}", method, tables, given
     )
 
 

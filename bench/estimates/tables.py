@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from model import ARM_BRANCHES, ICE_LAKE, X86_BRANCHES, ZEN_4, Batch, Core, cycles_per_key
-from report.markdown import fill, table
+from manual.markdown import Table
+from manual.page import fill
 
 COMPILERS = ("gcc", "clang")
 X86_CORES = (
@@ -93,7 +94,7 @@ def estimates(build: Path, cores: tuple[Core, ...], rows: list[Row]) -> str:
         [row.case, row.yardstick, *(cell(build, name, core, row) for name, core in columns)]
         for row in rows
     ]
-    return table(header, lines, text_columns=2)
+    return str(Table(header, lines, text_columns=2))
 
 
 def main(build: Path, page: Path) -> None:

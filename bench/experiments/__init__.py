@@ -1,1 +1,1 @@
-"""Turns the results of tornado_experiments into the tables and charts of the manual."""
+"""Turns the results of the experiments and the curves into tables and charts of the manual."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from chart_style import COLORS, INK, MUTED, OURS, new_chart
+from manual.chart_style import COLORS, INK, MUTED, OURS, new_chart
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 

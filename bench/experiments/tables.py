@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from .results import Point, Results
 
-Table = list[list[str]]
+Rows = list[list[str]]
 
 
 def _number(value: float) -> str:
@@ -22,7 +22,7 @@ def _with_interval(point: Point) -> str:
     return mean if low == high else f"{mean} ({_number(low)} to {_number(high)})"
 
 
-def _by_derived(results: Results, experiment: str, formula: str) -> Table:
+def _by_derived(results: Results, experiment: str, formula: str) -> Rows:
     families = ["tornado", "simple tornado", "mixed tabulation"]
     columns = [results.of(experiment, family=family) for family in families]
     return [["`derived`", formula, *families]] + [
@@ -31,7 +31,7 @@ def _by_derived(results: Results, experiment: str, formula: str) -> Table:
     ]
 
 
-def sparse(results: Results) -> Table:
+def sparse(results: Results) -> Rows:
     rows = [["`derived`", "keys", "repeated xors, for each seed", "expected of random hashes"]]
     for derived in sorted({point.derived for point in results.of("sparse")}):
         seeds = results.of("sparse", derived=derived)
@@ -40,7 +40,7 @@ def sparse(results: Results) -> Table:
     return rows
 
 
-def selected(results: Results) -> Table:
+def selected(results: Results) -> Rows:
     rows = [["function", "selection", "dependent", "bound", "full rank", "chi-square"]]
     for family, derived in (("tornado", 4), ("simple tabulation", 0)):
         for keys in results.key_sets("selected"):
@@ -56,7 +56,7 @@ def selected(results: Results) -> Table:
     return rows
 
 
-def chaining(results: Results) -> Table:
+def chaining(results: Results) -> Rows:
     families = results.families("chaining")
     rows = [["keys", "k", "bound", *families]]
     for keys in results.key_sets("chaining"):
@@ -72,14 +72,14 @@ def _probes(point: Point) -> str:
     return f"{point.mean:.2f} ± {point.interval[1] - point.mean:.2f}; {_number(point.largest)}"
 
 
-def probing(results: Results) -> Table:
+def probing(results: Results) -> Rows:
     return [["mean; worst seed", *results.key_sets("probing")]] + [
         [family, *map(_probes, results.of("probing", family=family))]
         for family in results.families("probing")
     ]
 
 
-TABLES: dict[str, Callable[[Results], Table]] = {
+TABLES: dict[str, Callable[[Results], Rows]] = {
     "dependence": lambda results: _by_derived(results, "dependence", "bound for tornado"),
     "four-keys": lambda results: _by_derived(results, "four keys", "exact for tornado"),
     "sparse": sparse,

@@ -6,7 +6,8 @@ pkg_check_modules(peer_libraries REQUIRED IMPORTED_TARGET GLOBAL libxxhash libso
 find_path(WYHASH_INCLUDE_DIR wyhash.h PATH_SUFFIXES wyhash REQUIRED)
 
 add_library(bench_native INTERFACE)
-target_include_directories(bench_native INTERFACE ${tornadohash_SOURCE_DIR})
+target_include_directories(bench_native INTERFACE
+  ${tornadohash_SOURCE_DIR} ${tornadohash_SOURCE_DIR}/include)
 target_link_libraries(bench_native INTERFACE PkgConfig::peer_libraries absl::hash)
 # Unlike clang, gcc does not unroll by default, which costs the shortest peers up to a third.
 target_compile_options(bench_native INTERFACE -O3 -fno-plt -funroll-loops)
@@ -26,7 +27,7 @@ add_library(bench_scalar INTERFACE)
 target_link_libraries(bench_scalar INTERFACE bench_native)
 target_compile_options(bench_scalar INTERFACE -O3 -fno-tree-vectorize -fno-tree-slp-vectorize)
 
-add_library(bench_peers STATIC libraries.cc peers.cc tabulation.cc)
+add_library(bench_peers STATIC columns.cc libraries.cc peers.cc tabulation.cc)
 target_include_directories(bench_peers SYSTEM PRIVATE ${WYHASH_INCLUDE_DIR})
 target_link_libraries(bench_peers PRIVATE bench_scalar)
 tornado_set_warnings(bench_peers)
@@ -48,5 +49,6 @@ endif()
 
 add_executable(check_peers check.cc)
 target_include_directories(check_peers SYSTEM PRIVATE ${WYHASH_INCLUDE_DIR})
-target_link_libraries(check_peers PRIVATE bench_peers bench_scalar tornadohash)
+target_link_libraries(check_peers PRIVATE
+  bench_peers bench_inputs bench_glue tornadohash PkgConfig::peer_libraries absl::hash)
 tornado_set_warnings(check_peers)

@@ -13,6 +13,7 @@
 #include <memory>
 #include <random>
 
+#include "bench/suite/string_data.h"
 #include "parts.h"
 #include "polynomial.h"
 #include "tornadohash.h"
@@ -186,6 +187,39 @@ bool agrees_with_its_reference(const std::string &name, Loop<Word> loop) {
     return false;
 }
 
+// This also shows that the suite's three layouts hold the same strings.
+void check_strings(bench::Sizes sizes) {
+    const bench::Strings &strings = bench::Strings::of(sizes);
+    size_t vector = sizes.vectors - 1;
+    tornado_column plain = strings.column(TORNADO_TYPE_OFFSETS32, vector);
+    const auto *offsets = static_cast<const int32_t *>(plain.values);
+    std::vector<uint64_t> xxh3, xxh64, found(plain.length);
+    for (size_t i = 0; i < plain.length; i++) {
+        const char *start = static_cast<const char *>(plain.data) + offsets[i];
+        auto size = static_cast<size_t>(offsets[i + 1] - offsets[i]);
+        expect(sizes.least <= size && size <= sizes.most, "the size of a string");
+        xxh3.push_back(XXH3_64bits(start, size));
+        xxh64.push_back(XXH64(start, size, 0));
+    }
+    for (tornado_type type :
+         {TORNADO_TYPE_OFFSETS32, TORNADO_TYPE_POINTER_VIEW, TORNADO_TYPE_BUFFER_VIEW}) {
+        xxh3_strings(strings.column(type, vector), found.data());
+        expect(found == xxh3, "XXH3 on strings of type " + std::to_string(type));
+    }
+    xxh64_strings(plain, found.data());
+    expect(found == xxh64, "XXH64 on strings");
+}
+
+void check_rows_and_chain() {
+    auto xxh3 = [](uint64_t key) { return XXH3_64bits(&key, sizeof key); };
+    const uint64_t words[] = {1, 2, 3, 4, 5, 6};
+    uint64_t hashes[2];
+    xxh3_rows(words, 3, 2, hashes);
+    expect(hashes[1] == ((xxh3(2) * row_multiplier ^ xxh3(4)) * row_multiplier ^ xxh3(6)),
+           "XXH3 on rows");
+    expect(xxh3_chain(7, 2) == xxh3(xxh3(7)), "the chain of XXH3");
+}
+
 } // namespace
 
 int main() {
@@ -194,6 +228,10 @@ int main() {
     // The checksum of four zero bytes, before its last inversion.
     expect(plain_crc32c(0, 32) == (0x48674bc7 ^ UINT32_MAX), "the reference for CRC32C");
     check_polynomials_at_the_edges();
+    for (const bench::StringCase &strings : bench::string_cases) {
+        check_strings(strings.sizes);
+    }
+    check_rows_and_chain();
     std::vector<Peer> list = all();
     for (const Peer &peer : list) {
         expect(!peer.loop64 || agrees_with_its_reference(peer.name, peer.loop64),

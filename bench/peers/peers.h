@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "tornadohash/column.h"
+
 namespace peers {
 
 // Hashes have the width of the keys. The arrays may not overlap.
@@ -21,6 +23,21 @@ struct Peer {
 
 // Those that this CPU runs.
 std::vector<Peer> all();
+
+// Hashes a column without NULLs, an offset or a selection.
+using StringLoop = void (*)(const tornado_column &column, uint64_t *hashes);
+// For OFFSETS32, POINTER_VIEW and BUFFER_VIEW.
+void xxh3_strings(const tornado_column &column, uint64_t *hashes);
+// For OFFSETS32.
+void xxh64_strings(const tornado_column &column, uint64_t *hashes);
+
+// Rows of `width` columns that follow each other: the hash so far times row_multiplier, xor the
+// XXH3 of the next value.
+constexpr uint64_t row_multiplier = 0x9e3779b97f4a7c15;
+void xxh3_rows(const uint64_t *words, size_t width, size_t count, uint64_t *hashes);
+
+// Hashes a key, then its hash, and so on.
+uint64_t xxh3_chain(uint64_t key, size_t length);
 
 } // namespace peers
 

@@ -1,1 +1,1 @@
-"""Turns the JSON of tornado_bench into the tables and charts of docs/performance.md."""
+"""Runs tornado_bench, and turns its JSON into the records and docs/performance.md."""

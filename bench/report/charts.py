@@ -1,68 +1,63 @@
-"""The charts. Each figure in them is that of the compiler that suits the case best."""
+"""The charts, with a panel for each CPU. Each figure is that of its faster compiler."""
 
-from pathlib import Path
+import math
 
-from chart_style import COLORS, INK, MUTED, OURS, new_chart, save_chart
+from manual.chart_style import COLORS, INK, MUTED, OURS, new_chart
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from .markdown import number
-from .peers import FROM_MEMORY, IN_CACHE, Setting
-from .results import Run, best_time, keys_case, peer_case
+from .figures import Figures, keys_case, peer_case
+from .peers import IN_CACHE, PEERS
 
 _PROVED = COLORS[5]
+_MOST_COLUMNS = 3
 
 
-def _finish(figure: Figure, runs: list[Run], title: str, path: Path) -> None:
-    cpu = runs[0].hardware.split(",")[0]
-    compilers = " and ".join(run.compiler for run in runs)
-    source = f"{cpu}, {'the better of ' if len(runs) > 1 else ''}{compilers}"
+def _panels(cpus: list[Figures], height: float, title: str) -> tuple[Figure, list[Axes]]:
+    rows = math.ceil(len(cpus) / _MOST_COLUMNS)
+    columns = math.ceil(len(cpus) / rows)
+    figure, panels = new_chart(columns, rows, height=rows * height, share_y=True)
     figure.suptitle(title, x=0.01, ha="left")
-    figure.supxlabel(source, x=0.99, ha="right", fontsize=7.5)
-    save_chart(figure, path)
+    for panel, figures in zip(panels, cpus, strict=False):
+        panel.set_title(f"{figures.cpu}, commit {figures.entry['commit'].split()[0]}")
+    for spare in panels[len(cpus) :]:
+        spare.set_visible(False)
+    return figure, panels[: len(cpus)]
 
 
-def _bars(runs: list[Run], setting: Setting) -> dict[str, tuple[float, str]]:
+def _bars(figures: Figures) -> dict[str, tuple[float, str]]:
     """Each label's time and colour."""
-    bars = {
-        f"tornadohash, {kernel}": (best_time(runs, setting.of_kernel(kernel)), OURS)
-        for kernel in runs[0].kernels
-    }
-    for peer in setting.peers(runs[0]):
-        if peer.is_hash:
-            time = best_time(runs, setting.of_peer(peer))
-            bars[peer.label.replace("`", "")] = (time, _PROVED if peer.proved else MUTED)
-    return bars
+    cases = [(f"tornadohash, {k}", f"{IN_CACHE.ours}/{k}", OURS) for k in figures.kernels]
+    cases += [
+        (peer.label.replace("`", ""), IN_CACHE.of_peer(peer), _PROVED if peer.proved else MUTED)
+        for peer in PEERS
+        if peer.is_hash
+    ]
+    return {label: (time, color) for label, case, color in cases if (time := figures.fastest(case))}
 
 
-def _draw_bars(panel: Axes, bars: dict[str, tuple[float, str]], order: list[str]) -> None:
-    times, colors = zip(*(bars[label] for label in order), strict=True)
-    drawn = panel.barh(order, times, color=colors, height=0.72)
-    panel.bar_label(drawn, [number(time) for time in times], padding=3, fontsize=9)
-    panel.set_xlim(0, 1.16 * max(times))
-    panel.set_ylim(len(order) - 0.4, -0.6)
-    panel.set_xticks([])
-    panel.tick_params(length=0)
-    panel.grid(visible=False)
-    panel.spines["bottom"].set_visible(False)
-
-
-def headline(runs: list[Run], path: Path) -> None:
-    in_cache = _bars(runs, IN_CACHE)
-    order = sorted(in_cache, key=in_cache.__getitem__)
-    figure, (left, right) = new_chart(2, height=1.1 + 0.25 * len(order), share_y=True)
-    _draw_bars(left, in_cache, order)
-    _draw_bars(right, _bars(runs, FROM_MEMORY), order)
-    left.set_title("2,048 keys, in cache")
-    right.set_title("50 million keys, from memory")
-    for label in left.get_yticklabels():
-        label.set_fontweight("bold" if in_cache[label.get_text()][1] == OURS else "normal")
+def headline(cpus: list[Figures]) -> Figure:
+    bars = [_bars(figures) for figures in cpus]
+    newest = {label: bar for one in reversed(bars) for label, bar in one.items()}
+    order = sorted(newest, key=newest.__getitem__)
+    title = "Nanoseconds to hash a random 64-bit key in cache (less is better)"
+    figure, panels = _panels(cpus, 1.5 + 0.25 * len(order), title)
+    longest = max(time for one in bars for time, _ in one.values())
+    for panel, one in zip(panels, bars, strict=True):
+        times, colors = zip(*one.values(), strict=True)
+        panel.barh([order.index(label) for label in one], times, color=colors, height=0.72)
+        panel.set(xlim=(0, 1.03 * longest), ylim=(len(order) - 0.4, -0.6))
+        panel.set_yticks(range(len(order)), order)
+        panel.tick_params(length=0)
+        panel.grid(visible=False, axis="y")
+    for label in panels[0].get_yticklabels():
+        label.set_fontweight("bold" if newest[label.get_text()][1] == OURS else "normal")
     kinds = {OURS: "tornadohash", _PROVED: "a weaker guarantee", MUTED: "none proved"}
     handles = [Patch(color=color, label=label) for color, label in kinds.items()]
-    right.legend(handles=handles, loc="upper right")
-    _finish(figure, runs, "Nanoseconds to hash a random 64-bit key (less is better)", path)
+    figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
+    return figure
 
 
 def _count_label(count: float, _: int) -> str:
@@ -70,24 +65,27 @@ def _count_label(count: float, _: int) -> str:
     return f"{count / scale:g}{suffix}"
 
 
-def batch_sizes(runs: list[Run], path: Path) -> None:
+def batch_sizes(cpus: list[Figures]) -> Figure:
+    kernels = dict.fromkeys(kernel for figures in cpus for kernel in figures.kernels)
     lines = [
-        (kernel, keys_case(kernel, count="{}"), color, "-")
-        for kernel, color in zip(runs[0].kernels, COLORS, strict=False)
+        (kernel, f"{keys_case(count='{}')}/{kernel}", color, ".-")
+        for kernel, color in zip(kernels, COLORS, strict=False)
     ]
     lines += [
-        ("XXH3-64, inlined, scalar", peer_case("xxh3_scalar", count="{}"), INK, "--"),
-        ("XXH3-64, free to vectorize", peer_case("xxh3_vector*", count="{}"), MUTED, ":"),
+        ("XXH3-64, scalar", peer_case("xxh3_scalar", count="{}"), INK, ".--"),
+        ("XXH3-64, free to vectorize", peer_case("xxh3_vector*", count="{}"), MUTED, ".:"),
     ]
-    figure, (panel,) = new_chart()
-    for label, case, color, style in lines:
-        counts = runs[0].counts(case)
-        times = [best_time(runs, case.format(count)) for count in counts]
-        panel.loglog(counts, times, style, color=color, label=label)
-    panel.xaxis.set_major_formatter(FuncFormatter(_count_label))
-    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    panel.yaxis.set_major_formatter("{x:g}")
-    panel.yaxis.set_minor_formatter(NullFormatter())
-    panel.set(xlabel="random 64-bit keys in one call", ylabel="ns per key")
-    panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    _finish(figure, runs, "Time per key by the size of the batch", path)
+    figure, panels = _panels(cpus, 4, "Time per key by the size of the batch")
+    for panel, figures in zip(panels, cpus, strict=True):
+        for label, case, color, style in lines:
+            counts = figures.counts(case)
+            times = [figures.fastest(case.format(count)) or math.nan for count in counts]
+            panel.loglog(counts, times, style, color=color, label=label)
+        panel.xaxis.set_major_formatter(FuncFormatter(_count_label))
+        panel.set_xlabel("random 64-bit keys in one call")
+    panels[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    panels[0].yaxis.set_major_formatter("{x:g}")
+    panels[0].yaxis.set_minor_formatter(NullFormatter())
+    panels[0].set_ylabel("ns per key")
+    figure.legend(handles=panels[0].lines, loc="outside lower center", ncols=len(lines))
+    return figure

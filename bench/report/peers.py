@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from .markdown import NOTHING, number, per_compiler, table, times
-from .results import BATCH_KEYS, MOST_KEYS, Run, best_time, keys_case, peer_case
+from manual.markdown import Table, number, side_by_side
+
+from .figures import BATCH_KEYS, MOST_KEYS, Figures, keys_case, peer_case
 
 
 @dataclass(frozen=True)
@@ -41,76 +42,54 @@ class Setting:
     widths: str
     count: int
 
-    def of_kernel(self, kernel: str) -> str:
-        return keys_case(kernel, widths=self.widths, count=self.count)
+    @property
+    def ours(self) -> str:
+        return keys_case(widths=self.widths, count=self.count)
 
     def of_peer(self, peer: Peer) -> str:
         return peer_case(peer.pattern, widths=self.widths, count=self.count)
 
-    def peers(self, run: Run) -> list[Peer]:
-        """Some lack a width, and CRC32C needs its instruction."""
-        return [peer for peer in PEERS if run.has(self.of_peer(peer))]
+
+IN_CACHE = Setting("64-bit", "k64h64", BATCH_KEYS)
+SETTINGS = [IN_CACHE, Setting("32-bit", "k32h32", BATCH_KEYS), Setting("50M", "k64h64", MOST_KEYS)]
 
 
-IN_CACHE = Setting("64-bit keys in cache", "k64h64", BATCH_KEYS)
-NARROW = Setting("32-bit keys in cache", "k32h32", BATCH_KEYS)
-FROM_MEMORY = Setting("64-bit keys from memory", "k64h64", MOST_KEYS)
-SETTINGS = [IN_CACHE, NARROW, FROM_MEMORY]
+def _peer_cell(figures: Figures, peer: Peer, setting: Setting) -> str:
+    """In bold where the peer beats the default kernel."""
+    case = setting.of_peer(peer)
+    theirs, ours = figures.fastest(case), figures.fastest(f"{setting.ours}/{figures.default}")
+    wins = peer.is_hash and theirs and ours and theirs < ours
+    return f"**{figures.peer(case)}**" if wins else figures.peer(case)
 
 
-def peer_table(runs: list[Run]) -> str:
-    def cell(case: str) -> str:
-        return times(runs, case) if runs[0].has(case) else NOTHING
-
-    ours = "[locally uniform, with explicit constants](guarantees.md)"
-    rows = [
-        [f"**tornadohash, `{kernel}`**", ours, *(cell(s.of_kernel(kernel)) for s in SETTINGS)]
-        for kernel in runs[0].kernels
-    ]
-    rows += [
-        [peer.label, peer.guarantee, *(cell(setting.of_peer(peer)) for setting in SETTINGS)]
-        for peer in PEERS
-    ]
+def peer_table(cpus: list[Figures]) -> Table:
+    kernels = dict.fromkeys(kernel for figures in cpus for kernel in figures.kernels)
+    guarantee = "[locally uniform](guarantees.md)"
     header = ["ns per key", "guarantee", *(setting.label for setting in SETTINGS)]
-    return table(header, rows, text_columns=2)
+
+    def table(figures: Figures) -> Table:
+        rows = [
+            [f"tornadohash, `{k}`", guarantee, *(figures.ours(s.ours, k) for s in SETTINGS)]
+            for k in kernels
+        ]
+        rows += [
+            [peer.label, peer.guarantee, *(_peer_cell(figures, peer, s) for s in SETTINGS)]
+            for peer in PEERS
+        ]
+        return Table(header, rows, text_columns=2)
+
+    return side_by_side({figures.cpu: table(figures) for figures in cpus})
 
 
-def losses(runs: list[Run]) -> str:
-    kernel = runs[0].kernels[0]
-
-    def lead(peer: Peer, setting: Setting) -> float:
-        if not runs[0].has(setting.of_peer(peer)):
-            return 0
-        return best_time(runs, setting.of_kernel(kernel)) / best_time(runs, setting.of_peer(peer))
-
-    leads = {p.label: [lead(p, setting) for setting in SETTINGS] for p in PEERS if p.is_hash}
-    rows = [
-        [label, *(number(factor) if factor > 1 else NOTHING for factor in leads[label])]
-        for label in sorted(leads, key=leads.__getitem__, reverse=True)
-        if max(leads[label]) > 1
-    ]
-    if not rows:
-        return f"No peer is faster than `{kernel}` on integer keys."
-    return table([f"speed over `{kernel}`'s", *(setting.label for setting in SETTINGS)], rows)
-
-
-def paper_claim(runs: list[Run]) -> str:
+def paper_claim(figures: Figures) -> str:
     """The paper found its routine as fast as the polynomial; a tenth less still counts."""
-
-    def speeds(case: str, yardstick: str) -> list[float]:
-        return [run.time(peer_case(yardstick, widths="k32h32")) / run.time(case) for run in runs]
-
-    routine = speeds(peer_case("paper", widths="k32h32"), "polynomial_scalar")
-    holding = [run.compiler for run, speed in zip(runs, routine, strict=True) if speed >= 0.9]
-    verdict = "holds here" if holding else "does not hold here"
-    if 0 < len(holding) < len(runs):
-        verdict += f" only under {' and '.join(holding)}"
-    kernel = runs[0].kernels[0]
-    ours = NARROW.of_kernel(kernel)
+    routine, polynomial = (
+        figures.fastest(peer_case(peer, widths="k32h32")) for peer in ("paper", "polynomial_scalar")
+    )
+    if not (routine and polynomial):
+        return f"- On {figures.cpu} it was not measured."
+    speed = polynomial / routine
     return (
-        f"**The claim {verdict}:** the routine runs at {per_compiler(routine)} times the speed of "
-        f"the scalar polynomial. On the same keys `{kernel}` runs at "
-        f"{per_compiler(speeds(ours, 'polynomial_scalar'))} times the speed of the scalar "
-        f"polynomial, and {per_compiler(speeds(ours, 'polynomial_vector*'))} times that of the one "
-        "left free to vectorize."
+        f"- On {figures.cpu} it {'holds' if speed >= 0.9 else 'does not hold'}: the routine runs "
+        f"at {number(speed)} times the speed of the scalar polynomial."
     )

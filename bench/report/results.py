@@ -1,35 +1,31 @@
-"""Reads the JSON of one run, and reduces each case's repetitions to one figure."""
+"""Reads the JSON of tornado_bench, and reduces each case's repetitions to one figure."""
 
 import json
 import re
 import statistics
 from collections import defaultdict
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-BATCH_KEYS = 2048
-MOST_KEYS = 50_000_000
+from manual.page import ReportError
+from manual.records import Entry
 
 _NANOSECONDS = {"ns": 1, "us": 1e3, "ms": 1e6, "s": 1e9}
 _COMPILERS = {"GNU": "gcc", "Clang": "clang", "AppleClang": "Apple clang"}
-# Google Benchmark appends these to the name of a case that overrides its flags.
-_SETTINGS = re.compile(r"/(iterations|repeats):\d+")
+
+Repetition = dict[str, Any]
 
 
-class ReportError(Exception):
-    """Input that cannot be reported on."""
-
-
-class MissingCase(ReportError):
-    """The run has no case of this name."""
+def case_name(run_name: str) -> str:
+    """Google Benchmark appends its settings to the name of a case that overrides its flags."""
+    return re.sub(r"/(iterations|repeats):\d+", "", run_name)
 
 
 @dataclass(frozen=True)
 class Case:
     samples: list[float]  # nanoseconds per item, rising
-    fields: dict[str, Any]  # of one repetition, with its counters
+    size: float | None  # the bytes that it reported
 
     @property
     def time(self) -> float:
@@ -47,80 +43,54 @@ class Case:
 
 @dataclass(frozen=True)
 class Run:
+    """All the rounds of one program."""
+
     compiler: str
-    hardware: str
-    kernels: list[str]  # fastest first
+    origin: dict[str, str]  # as from machine.describe()
+    kernels: list[str]  # the default first
     quick: bool
     filtered: bool
     cases: dict[str, Case]
 
-    def has(self, pattern: str) -> bool:
-        return any(fnmatchcase(name, pattern) for name in self.cases)
 
-    def case(self, pattern: str) -> Case:
-        """The fastest of the cases that match a shell pattern."""
-        if pattern in self.cases:
-            return self.cases[pattern]
-        matches = [case for name, case in self.cases.items() if fnmatchcase(name, pattern)]
-        if not matches:
-            raise MissingCase(f"the {self.compiler} run has no case {pattern}")
-        return min(matches, key=lambda case: case.time)
-
-    def time(self, pattern: str) -> float:
-        return self.case(pattern).time
-
-    def counter(self, pattern: str, counter: str) -> float:
-        return float(self.case(pattern).fields[counter])
-
-    def counts(self, pattern: str) -> list[int]:
-        """The numbers, rising, that complete a case's name in the place of {}."""
-        before, after = pattern.split("{}")
-        rests = (name.removeprefix(before) for name in self.cases if name.startswith(before))
-        found = (re.fullmatch(r"(\d+)(.*)", rest) for rest in rests)
-        return sorted({int(match[1]) for match in found if match and fnmatchcase(match[2], after)})
-
-
-def keys_case(
-    kernel: str,
-    *,
-    widths: str = "k64h64",
-    pattern: str = "random",
-    derived: int = 4,
-    count: int | str = BATCH_KEYS,
-) -> str:
-    return f"keys/{widths}/{pattern}/d{derived}/{count}/{kernel}"
-
-
-def peer_case(peer: str, *, widths: str = "k64h64", count: int | str = BATCH_KEYS) -> str:
-    return f"peers/{widths}/{count}/{peer}"
-
-
-def _hardware(context: dict[str, Any]) -> str:
-    caches = [
-        f"{cache['size'] // 1024:,} KiB of L{cache['level']}"
+def _origin(context: dict[str, Any]) -> dict[str, str]:
+    origin = dict(context.get("origin") or _origin_of_a_bare_run(context))
+    origin["hardware"] += "".join(
+        f", {cache['size'] // 1024:,} KiB of L{cache['level']}"
         for cache in context["caches"]
         if cache["type"] != "Instruction"
-    ]
-    return ", ".join([context.get("cpu", "An unnamed CPU"), f"{context['num_cpus']} CPUs", *caches])
+    )
+    return origin
 
 
-def _cases(entries: list[dict[str, Any]]) -> dict[str, Case]:
-    repetitions = defaultdict(list)
-    for entry in entries:
-        if entry.get("error_occurred"):
-            raise ReportError(f"{entry['name']} failed: {entry['error_message']}")
-        if entry["run_type"] == "iteration":
-            repetitions[_SETTINGS.sub("", entry["run_name"])].append(entry)
-    if not repetitions:
+def _origin_of_a_bare_run(context: dict[str, Any]) -> dict[str, str]:
+    """A run that scripts/bench did not launch, or that an earlier one did, names no design."""
+    cpu = context.get("cpu", "An unnamed CPU")
+    return {
+        "cpu": cpu,
+        "hardware": f"{cpu}, {context['num_cpus']} CPUs",
+        "commit": "unknown",
+        "date": context["date"][:10],
+    }
+
+
+def cases_of(repetitions: list[Repetition]) -> dict[str, Case]:
+    by_name = defaultdict(list)
+    for one in repetitions:
+        if one.get("error_occurred"):
+            raise ReportError(f"{one['name']} failed: {one['error_message']}")
+        if one["run_type"] == "iteration":
+            by_name[case_name(one["run_name"])].append(one)
+    if not by_name:
         raise ReportError("it holds no single repetitions, which the report needs")
     return {
         name: Case(
             sorted(
                 one["real_time"] * _NANOSECONDS[one["time_unit"]] / one["items"] for one in all_
             ),
-            all_[0],
+            all_[0].get("bytes", all_[0].get("bytes_per_key")),
         )
-        for name, all_ in repetitions.items()
+        for name, all_ in sorted(by_name.items())
     }
 
 
@@ -131,11 +101,11 @@ def load_run(path: Path) -> Run:
         compiler, version = context["compiler"].split(maxsplit=1)
         return Run(
             compiler=f"{_COMPILERS.get(compiler, compiler)} {version}",
-            hardware=_hardware(context),
+            origin=_origin(context),
             kernels=context["kernels"].split(),
             quick=context["quick"] == "yes",
             filtered=context["filtered"] == "yes",
-            cases=_cases(document["benchmarks"]),
+            cases=cases_of(document["benchmarks"]),
         )
     except OSError as error:
         raise ReportError(f"{path}: {error.strerror}") from error
@@ -145,13 +115,19 @@ def load_run(path: Path) -> Run:
         raise ReportError(f"{path} is not the JSON of a finished tornado_bench run") from error
 
 
-def load_runs(paths: list[Path]) -> list[Run]:
-    runs = [load_run(path) for path in paths]
-    if len({(run.hardware, *run.kernels) for run in runs}) > 1:
-        raise ReportError("the runs differ in hardware or kernels, so they cannot share a page")
-    return runs
-
-
-def best_time(runs: list[Run], pattern: str) -> float:
-    """The time of a case under whichever compiler suits it best."""
-    return min(run.time(pattern) for run in runs)
+def entry_of(runs: list[Run]) -> Entry:
+    """What is recorded of one machine's runs, one for each compiler."""
+    first = runs[0]
+    if len({(run.origin["hardware"], run.origin["commit"], *run.kernels) for run in runs}) > 1:
+        raise ReportError("the runs differ in hardware, commit or kernels")
+    if odd := {name for run in runs for name in run.cases.keys() ^ first.cases.keys()}:
+        raise ReportError(f"only some of the runs have the case {min(odd)}")
+    return first.origin | {
+        "compilers": [run.compiler for run in runs],
+        "kernels": first.kernels,
+        "noise": round(statistics.median(c.noise for run in runs for c in run.cases.values()), 3),
+        "times": {
+            name: [float(f"{run.cases[name].time:.4g}") for run in runs] for name in first.cases
+        },
+        "bytes": {name: round(case.size, 1) for name, case in first.cases.items() if case.size},
+    }

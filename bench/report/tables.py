@@ -1,111 +1,144 @@
-"""The tables of the library's own figures."""
+"""The tables of times, each for one CPU."""
 
-import statistics
+from manual.markdown import NOTHING, Table, number, per_compiler, size
 
-from .markdown import NOTHING, per_compiler, size, table, times
-from .results import MOST_KEYS, Run, keys_case
+from .figures import Figures, keys_case
 
-_FAMILY = {
+FAMILY = {
     "derived16": "`derived` 16",
     "char_bits16": "16-bit characters",
     "mix_bits24": "`mix_bits` 24",
 }
+NUMBERS = {
+    "int64": "int64",
+    "int64_nulls": "int64, 10% NULLs",
+    "int64_half": "int64, half the rows by a selection",
+    "int64_selected": "int64, selected in a random order",
+    "int32": "int32",
+    "float64": "float64",
+    "dictionary100": "a dictionary of 100 strings",
+    "parts256": "partitions of int64, 256 parts",
+    "parts1000": "partitions of int64, 1,000 parts",
+}
+# XXH3 runs these too.
+STRINGS = {
+    "strings1to24": "strings of 1 to 24 bytes",
+    "strings1to24_same": "strings of 1 to 24 bytes, always the same",
+    "strings25to128": "strings of 25 to 128 bytes",
+    "strings36": "strings of 36 bytes",
+    "strings4096": "strings of 4 KiB",
+    "views1to12": "views of 1 to 12 bytes",
+    "views12": "views of 12 bytes",
+    "views1to24": "views of 1 to 24 bytes",
+    "views32": "views of 32 bytes",
+    "arrow_views1to12": "Arrow's views of 1 to 12 bytes",
+    "arrow_views12": "Arrow's views of 12 bytes",
+    "rows4": "rows of four int64",
+}
+MAPS = {
+    "absl": "`absl::flat_hash_map`",
+    "absl-prefetch": "Abseil, prefetching",
+    "boost": "`boost::unordered_flat_map`",
+}
+GROUP_COUNTS = 1_000, 100_000, 1_000_000, 20_000_000
+SKETCHES = {
+    "hash-only": "hashing alone",
+    "hll-update": "HyperLogLog",
+    "hll-update-hashes": "HyperLogLog, given hashes",
+    "similarity-update": "similarity sketch",
+}
 
 
-def machine(runs: list[Run]) -> str:
-    first = runs[0]
-    compilers = " / ".join(run.compiler for run in runs)
-    repetitions = [len(case.samples) for run in runs for case in run.cases.values()]
-    noise = statistics.median(case.noise for run in runs for case in run.cases.values())
-    lines = [
-        f"- **Hardware:** {first.hardware}.",
-        f"- **Kernels that it runs:** {', '.join(f'`{kernel}`' for kernel in first.kernels)}.",
-        f"- **Compilers:** {compilers}. A cell with several figures gives them in this order."
-        if len(runs) > 1
-        else f"- **Compiler:** {compilers}.",
-        f"- **Repetitions:** {statistics.mode(repetitions)} of most cases, {min(repetitions)} of "
-        f"the longest. A typical case's median was {noise:.1%} above the figure given.",
-    ]
-    if any(run.quick for run in runs):
-        lines.insert(0, "- **This was a `--quick` run: its figures mean nothing.**")
-    return "\n".join(lines)
-
-
-def by_kernel(runs: list[Run], unit: str, cases: dict[str, str]) -> str:
-    """A row for each label and case, in whose name {} stands for the kernel."""
-    kernels = runs[0].kernels
+def by_kernel(
+    figures: Figures, unit: str, cases: dict[str, str], peers: dict[str, str] | None = None
+) -> Table:
+    """A row for each case and its label, and a column for each kernel and peer."""
+    peers = peers or {}
     rows = [
-        [label, *(times(runs, case.format(kernel)) for kernel in kernels)]
-        for label, case in cases.items()
+        [
+            label,
+            *(figures.ours(case, kernel) for kernel in figures.kernels),
+            *(figures.peer(f"{case}/{peer}") for peer in peers),
+        ]
+        for case, label in cases.items()
     ]
-    return table([unit, *(f"`{kernel}`" for kernel in kernels)], rows)
+    return Table([unit, *(f"`{kernel}`" for kernel in figures.kernels), *peers.values()], rows)
 
 
-def widths(runs: list[Run]) -> str:
+def columns_named(labels: dict[str, str]) -> dict[str, str]:
+    return {f"columns/{name}": label for name, label in labels.items()}
+
+
+def widths(figures: Figures) -> Table:
     cases = {
-        f"{key}-bit keys, {hash_}-bit hashes, `derived` {derived}": keys_case(
-            "{}", widths=f"k{key}h{hash_}", derived=derived
+        keys_case(widths=f"k{key}h{hash_}", derived=derived): (
+            f"{key}-bit keys, {hash_}-bit hashes, `derived` {derived}"
         )
         for key in (64, 32)
         for hash_ in (64, 32)
         for derived in (0, 4, 7)
+        if derived != 4 or key != hash_  # these two stand beside the peers
     }
-    return by_kernel(runs, "ns per key", cases)
+    cases |= {f"family/{name}/batch": f"64-bit keys, {label}" for name, label in FAMILY.items()}
+    return by_kernel(figures, "ns per key", cases)
 
 
-def workloads(runs: list[Run]) -> str:
+def workloads(figures: Figures) -> Table:
     cases = {
-        "random keys": keys_case("{}"),
-        "sequential ids": keys_case("{}", pattern="sequential"),
-        "shuffled ids below 2^24": keys_case("{}", pattern="shuffled"),
-        "timestamps in microseconds": keys_case("{}", pattern="timestamps"),
-        "batches of 1 key": keys_case("{}", count=1),
-        "batches of 16 keys": keys_case("{}", count=16),
-        "batches of 256 keys": keys_case("{}", count=256),
-        "50 million keys": keys_case("{}", count=MOST_KEYS),
-        "two threads, counting the keys of both": "threads/2/{}",
+        keys_case(pattern="sequential"): "sequential ids",
+        keys_case(pattern="shuffled"): "shuffled ids below 2^24",
+        keys_case(pattern="timestamps"): "timestamps in microseconds",
+        keys_case(count=1): "batches of 1 key",
+        keys_case(count=16): "batches of 16 keys",
+        keys_case(count=256): "batches of 256 keys",
+        "threads/2": "two threads, counting the keys of both",
     }
-    return by_kernel(runs, "ns per key", cases)
+    return by_kernel(figures, "ns per key", cases)
 
 
-def latency(runs: list[Run]) -> str:
-    cases = {f"`derived` {d}": f"latency/d{d}/tornado_hash" for d in (0, 4, 7)}
-    cases["XXH3-64, inlined"] = "latency/xxh3_scalar"
-    return table(["", *cases], [["ns", *(times(runs, case) for case in cases.values())]])
-
-
-def _creation(runs: list[Run], case: str) -> list[str]:
-    microseconds = per_compiler(run.time(case) / 1000 for run in runs)
-    return [microseconds, size(runs[0].counter(case, "bytes"))]
-
-
-def hashers(runs: list[Run]) -> str:
-    best = runs[0].kernels[0]
+def single_keys(figures: Figures) -> Table:
     rows = [
-        [f"defaults, `{kernel}`", *_creation(runs, f"create/default/{kernel}")]
-        for kernel in runs[0].kernels
+        [f"latency, `derived` {derived}", figures.ours(f"latency/d{derived}", "tornado_hash")]
+        for derived in (0, 4, 7)
     ]
-    rows += [
-        [f"{label}, `{best}`", *_creation(runs, f"create/{name}/{best}")]
-        for name, label in _FAMILY.items()
-    ]
-    return table(["hasher", "µs to make and destroy", "memory"], rows)
+    rows.append(["latency of XXH3-64, inlined", figures.peer("latency/xxh3_scalar")])
+    rows += [[f"loop, {label}", figures.ours(f"family/{n}/loop")] for n, label in FAMILY.items()]
+    return Table(["ns per key", ""], rows)
 
 
-def family(runs: list[Run]) -> str:
-    cases = {
-        f"{label}, {method}": f"family/{name}/{method}/{{}}"
-        for name, label in _FAMILY.items()
-        for method in ("batch", "loop")
-    }
-    return by_kernel(runs, "ns per key", cases)
-
-
-def every_case(runs: list[Run]) -> str:
-    """In the order in which the program lists them."""
-    cases = {name: case for run in runs for name, case in run.cases.items()}
+def hashers(figures: Figures) -> Table:
+    cases = {f"create/default/{kernel}": f"defaults, `{kernel}`" for kernel in figures.kernels}
+    cases |= {f"create/{name}/{figures.default}": label for name, label in FAMILY.items()}
     rows = [
-        [name, *(times([run], name) if run.has(name) else NOTHING for run in runs)]
-        for name in sorted(cases, key=lambda name: cases[name].fields["family_index"])
+        [label, per_compiler(time / 1000 for time in figures.times(case)), size(memory)]
+        for case, label in cases.items()
+        if (memory := figures.size(case))
     ]
-    return table(["ns per item", *(run.compiler for run in runs)], rows)
+    return Table(["made and destroyed", "µs", "memory"], rows)
+
+
+def numbers(figures: Figures) -> Table:
+    return by_kernel(figures, "ns per row", columns_named(NUMBERS))
+
+
+def strings(figures: Figures) -> Table:
+    peers = {"xxh3": "XXH3-64", "xxh64": "XXH64"}
+    return by_kernel(figures, "ns per row", columns_named(STRINGS), peers)
+
+
+def group_by(figures: Figures) -> Table:
+    rows = []
+    for count in GROUP_COUNTS:
+        case = f"structures/group-by/{count}"
+        times = {figures.default: figures.ours(case)}
+        times |= {peer: figures.peer(f"{case}/{peer}") for peer in MAPS}
+        for subject, time in times.items():
+            memory = figures.size(f"{case}/{subject}")
+            table = MAPS.get(subject, "`tornado_table`")
+            rows.append([f"{count:,}", table, time, number(memory) if memory else NOTHING])
+    return Table(["distinct keys", "table", "ns per row", "bytes per key"], rows, text_columns=2)
+
+
+def sketches(figures: Figures) -> Table:
+    rows = [[label, figures.ours(f"structures/{name}")] for name, label in SKETCHES.items()]
+    return Table(["ns per key", ""], rows)

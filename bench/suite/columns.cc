@@ -1,162 +1,129 @@
-// Columns of one engine vector, as columns/CASE/SUBJECT. The subject is a kernel or a yardstick.
-// CASE_share is the same call without the hashing of its keys.
+// Flat columns of one engine vector: columns/CASE/KERNEL.
 #include "columns.h"
 
-#ifndef __clang__ // gcc 12 warns of its own AVX-512 header
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
+namespace bench {
 namespace {
 
-using bench::batch_keys;
-using columns::Strings;
-using columns::Subject;
-using Columns = std::vector<tornado_column>;
-
-tornado_column random_column(tornado_type type, size_t index = 0) {
-    return tornado_column_of(type, columns::random_words(index), batch_keys);
+const uint64_t *tenth_null() {
+    static std::array<uint64_t, batch_keys / 64> valid{};
+    for (size_t i = 0; i < batch_keys; i++) {
+        valid[i / 64] |= uint64_t{random_at(~i) % 10 != 0} << i % 64;
+    }
+    return valid.data();
 }
 
-// `make` returns the columns, whose buffers must last.
-template <typename Make>
-void add_hashes(const std::string &name, Make make) {
-    for (const Subject &subject : columns::subjects()) {
-        bench::add("columns/" + name + subject.suffix, batch_keys, [=] {
-            const tornado_hasher *hasher = subject.hasher();
-            uint64_t *hashes = bench::output<uint64_t>(batch_keys);
-            return [=, all = Columns{make()}] {
-                bench::require(
-                    tornado_hash_rows(hasher, all.data(), all.size(), batch_keys, hashes, nullptr));
-            };
-        });
+template <size_t Below>
+const uint32_t *random_indices() {
+    static std::array<uint32_t, batch_keys> indices;
+    for (size_t i = 0; i < indices.size(); i++) {
+        indices[i] = static_cast<uint32_t>(random_at(~i) % Below);
     }
+    return indices.data();
 }
 
-void add_partitions(uint32_t parts) {
-    for (const std::string &kernel : bench::kernels()) {
-        bench::add("columns/parts" + std::to_string(parts) + "/" + kernel, batch_keys, [=] {
-            const tornado_hasher *hasher = bench::hasher(kernel);
-            uint32_t *partitions = bench::output<uint32_t>(batch_keys);
-            return [=, column = random_column(TORNADO_TYPE_INT64)] {
-                bench::require(tornado_partition_column(hasher, &column, batch_keys, parts,
-                                                        partitions, nullptr));
-            };
-        });
+// A random half of the rows in rising order, as a filter leaves them.
+const uint32_t *half_of_the_rows() {
+    static std::array<uint32_t, batch_keys / 2> rows;
+    size_t chosen = 0;
+    for (uint32_t row = 0; chosen < rows.size(); row++) {
+        if (random_at(~uint64_t{row}) % (batch_keys - row) < rows.size() - chosen) {
+            rows[chosen++] = row;
+        }
     }
+    return rows.data();
+}
+
+void add_selection(const std::string &name, const uint32_t *(*rows)(), size_t count) {
+    auto make = [=] {
+        tornado_column column = random_column(TORNADO_TYPE_INT64);
+        column.selection = rows();
+        return column;
+    };
+    add_column(name, make, count);
 }
 
 void add_numbers() {
-    add_hashes("int64", [] { return random_column(TORNADO_TYPE_INT64); });
-    add_hashes("int32", [] { return random_column(TORNADO_TYPE_INT32); });
-    add_hashes("float64", [] { return random_column(TORNADO_TYPE_FLOAT64); });
-    add_hashes("int64_nulls", [] {
+    add_column("int64", [] { return random_column(TORNADO_TYPE_INT64); });
+    add_column("int32", [] { return random_column(TORNADO_TYPE_INT32); });
+    add_column("float64", [] { return random_column(TORNADO_TYPE_FLOAT64); });
+    add_column("int64_nulls", [] {
         tornado_column column = random_column(TORNADO_TYPE_INT64);
-        column.validity = columns::tenth_null();
+        column.validity = tenth_null();
         return column;
     });
-    add_hashes("int64_selected", [] {
-        tornado_column column = random_column(TORNADO_TYPE_INT64);
-        column.selection = columns::random_indices<batch_keys>();
-        return column;
-    });
+    add_selection("int64_half", half_of_the_rows, batch_keys / 2);
+    add_selection("int64_selected", random_indices<batch_keys>, batch_keys);
 }
 
 void add_rows() {
-    add_hashes("rows4", [] {
-        Columns all;
-        for (size_t index = 0; index < columns::row_width; index++) {
-            all.push_back(random_column(TORNADO_TYPE_INT64, index));
+    add_for_kernels("columns/rows4", batch_keys, [](const tornado_hasher *hasher) {
+        std::array<tornado_column, row_width> columns{};
+        for (size_t index = 0; index < row_width; index++) {
+            columns[index] = random_column(TORNADO_TYPE_INT64, index);
         }
-        return all;
-    });
-    // A column at a time, as engines do: the rows then overlap in the processor.
-    bench::add("columns/rows4/xxh3", batch_keys, [] {
-        const uint64_t *words = columns::random_words(0);
-        uint64_t *hashes = bench::output<uint64_t>(batch_keys);
+        uint64_t *hashes = output<uint64_t>(batch_keys);
         return [=] {
-            for (size_t i = 0; i < batch_keys; i++) {
-                hashes[i] = XXH3_64bits(&words[i], 8);
-            }
-            for (size_t index = 1; index < columns::row_width; index++) {
-                for (size_t i = 0; i < batch_keys; i++) {
-                    hashes[i] = XXH3_64bits_withSeed(&words[index * batch_keys + i], 8, hashes[i]);
-                }
-            }
+            require(
+                tornado_hash_rows(hasher, columns.data(), row_width, batch_keys, hashes, nullptr));
         };
     });
 }
 
-using MakeStrings = const Strings &(*)();
-
-// Each call takes the next vector of the strings.
-template <typename Hash>
-auto over_vectors(const Strings &all, Hash hash) {
-    uint64_t *hashes = bench::output<uint64_t>(batch_keys);
-    return [=, &all, first = size_t{0}]() mutable {
-        hash(all, first, hashes);
-        first = (first + batch_keys) % all.count();
-    };
-}
-
-template <typename Hash>
-void add_string_yardstick(const std::string &name, MakeStrings strings, Hash hash) {
-    auto hash_vector = [=](const Strings &all, size_t first, uint64_t *hashes) {
-        const int32_t *offsets = all.offsets.data() + first;
-        const uint8_t *data = &all.bytes.front();
-        for (size_t i = 0; i < batch_keys; i++) {
-            hashes[i] = hash(data + offsets[i], static_cast<size_t>(offsets[i + 1] - offsets[i]));
-        }
-    };
-    bench::add("columns/" + name, batch_keys, [=] { return over_vectors(strings(), hash_vector); });
-}
-
-void add_string_layout(const std::string &name, MakeStrings strings, tornado_type type) {
-    for (const Subject &subject : columns::subjects()) {
-        bench::add("columns/" + name + subject.suffix, batch_keys, [=] {
-            const tornado_hasher *hasher = subject.hasher();
-            return over_vectors(strings(), [=](const Strings &all, size_t first, uint64_t *hashes) {
-                tornado_column column = all.column(type, first);
-                bench::require(tornado_hash_column(hasher, &column, batch_keys, hashes, nullptr));
-            });
-        });
-    }
-}
-
-void add_strings(const std::string &name, MakeStrings strings) {
-    add_string_layout(name, strings, TORNADO_TYPE_OFFSETS32);
-    add_string_yardstick(name + "/xxh3", strings,
-                         [](const void *data, size_t size) { return XXH3_64bits(data, size); });
-    add_string_yardstick(name + "/xxh64", strings,
-                         [](const void *data, size_t size) { return XXH64(data, size, 0); });
-}
-
 void add_dictionary() {
     constexpr size_t distinct = 100;
-    add_hashes("dictionary100", [] {
-        static tornado_column values = columns::short_strings().column(TORNADO_TYPE_OFFSETS32, 0);
+    add_column("dictionary100", [] {
+        static tornado_column values = Strings::of({1, 24}).column(TORNADO_TYPE_OFFSETS32, 0);
         values.length = distinct;
         tornado_column column =
-            tornado_column_of(TORNADO_TYPE_UINT32, columns::random_indices<distinct>(), batch_keys);
+            tornado_column_of(TORNADO_TYPE_UINT32, random_indices<distinct>(), batch_keys);
         column.encoding = TORNADO_DICTIONARY;
         column.dictionary = &values;
         return column;
     });
 }
 
+void add_partitions(uint32_t parts) {
+    auto prepare = [=](const tornado_hasher *hasher) {
+        uint32_t *partitions = output<uint32_t>(batch_keys);
+        return [=, column = random_column(TORNADO_TYPE_INT64)] {
+            require(
+                tornado_partition_column(hasher, &column, batch_keys, parts, partitions, nullptr));
+        };
+    };
+    add_for_kernels("columns/parts" + std::to_string(parts), batch_keys, prepare);
+}
+
 } // namespace
+
+void add_column(const std::string &name, const std::function<tornado_column()> &make,
+                size_t count) {
+    add_for_kernels("columns/" + name, count, [=](const tornado_hasher *hasher) {
+        uint64_t *hashes = output<uint64_t>(count);
+        return [=, column = make()] {
+            require(tornado_hash_column(hasher, &column, count, hashes, nullptr));
+        };
+    });
+}
+
+void add_strings(const StringCase &strings) {
+    auto prepare = [=](const tornado_hasher *hasher) {
+        auto hash = [=](const tornado_column &column, uint64_t *hashes) {
+            require(tornado_hash_column(hasher, &column, batch_keys, hashes, nullptr));
+        };
+        return Strings::of(strings.sizes).in_turn(strings.type, hash);
+    };
+    add_for_kernels(std::string("columns/") + strings.name, batch_keys, prepare);
+}
 
 BENCH_CASES(columns) {
     add_numbers();
     add_rows();
-    add_strings("strings1to24", columns::short_strings);
-    add_string_layout("views1to24", columns::short_strings, TORNADO_TYPE_POINTER_VIEW);
-    add_strings("strings1to24_same", columns::strings<1, 24, 1>);
-    add_strings("strings25to128", columns::strings<25, 128, 8>);
-    add_strings("strings4096", columns::strings<4096, 4096, 1>);
+    for (const StringCase &strings : string_cases) {
+        add_strings(strings);
+    }
     add_dictionary();
     add_partitions(256);
     add_partitions(1000);
 }
+
+} // namespace bench

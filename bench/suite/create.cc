@@ -9,12 +9,12 @@ void add_create(const std::string &name, const std::string &kernel, bench::Param
         tornado_options options = bench::options(kernel, parameters);
         uint64_t bytes = 0;
         bench::require(tornado_memory_size(&options, &bytes));
-        return [=](benchmark::State &state) {
+        return [=] {
             tornado_options chosen = bench::options(kernel, parameters);
             tornado_hasher *hasher = nullptr;
             bench::require(tornado_create(1, &chosen, &hasher));
             tornado_destroy(hasher);
-            state.counters["bytes"] = static_cast<double>(bytes);
+            bench::report_bytes(static_cast<double>(bytes));
         };
     };
     bench::add("create/" + name + "/" + kernel, 1, prepare, cost);
@@ -28,6 +28,6 @@ BENCH_CASES(create) {
     }
     std::string best = bench::kernels().front();
     add_create("derived16", best, {8, 16, 0}, bench::Cost::light);
-    add_create("char_bits16", best, {16, 4, 0}, bench::Cost::heavy);
+    add_create("char_bits16", best, {16, 4, 0}, bench::Cost::medium);
     add_create("mix_bits24", best, {8, 4, 24}, bench::Cost::heavy);
 }

@@ -24,22 +24,21 @@ void hash_one_by_one(const tornado_hasher *hasher, const uint64_t *keys, size_t 
     }
 }
 
-void add_method(const std::string &prefix, decltype(&tornado_hash64_u64) hash,
-                bench::Parameters parameters, size_t count) {
-    for (const std::string &kernel : bench::kernels()) {
-        bench::add(prefix + kernel, count, [=] {
-            const tornado_hasher *hasher = bench::hasher(kernel, parameters);
-            const uint64_t *keys = bench::random_keys<uint64_t>(bench::scaled(walked_keys));
-            uint64_t *hashes = bench::output<uint64_t>(count);
-            bool fresh = count > bench::batch_keys;
-            return [=] { hash(hasher, fresh ? next_keys(keys, count) : keys, count, hashes); };
-        });
-    }
+bench::Body walk(decltype(&tornado_hash64_u64) hash, const tornado_hasher *hasher, size_t count) {
+    const uint64_t *keys = bench::random_keys<uint64_t>(bench::scaled(walked_keys));
+    uint64_t *hashes = bench::output<uint64_t>(count);
+    bool fresh = count > bench::batch_keys;
+    return [=] { hash(hasher, fresh ? next_keys(keys, count) : keys, count, hashes); };
 }
 
 void add_member(const std::string &name, bench::Parameters parameters, size_t count) {
-    add_method("family/" + name + "/batch/", tornado_hash64_u64, parameters, count);
-    add_method("family/" + name + "/loop/", hash_one_by_one, parameters, count);
+    auto batch = [=](const tornado_hasher *hasher) {
+        return walk(tornado_hash64_u64, hasher, count);
+    };
+    bench::add_for_kernels("family/" + name + "/batch", count, batch, parameters);
+    std::string kernel = bench::kernels().front();
+    bench::add("family/" + name + "/loop/" + kernel, count,
+               [=] { return walk(hash_one_by_one, bench::hasher(kernel, parameters), count); });
 }
 
 } // namespace

@@ -9,6 +9,8 @@
 namespace bench {
 namespace {
 
+constexpr size_t page = 4096;
+
 // Reserves room for most_keys elements, but pages in only as many as were asked for.
 template <typename Element>
 class GrowingArray {
@@ -18,7 +20,7 @@ class GrowingArray {
         if (elements_ == nullptr) {
             throw std::bad_alloc();
         }
-        require(count > most_keys ? TORNADO_TOO_LARGE : TORNADO_OK);
+        require(count > room ? TORNADO_TOO_LARGE : TORNADO_OK);
         for (; filled_ < count; filled_++) {
             elements_[filled_] = static_cast<Element>(element_at(filled_));
         }
@@ -26,19 +28,10 @@ class GrowingArray {
     }
 
   private:
-    static constexpr size_t page = 4096;
-    Element *elements_ = static_cast<Element *>(
-        std::aligned_alloc(page, (most_keys * sizeof(Element) / page + 1) * page));
+    static constexpr size_t room = (most_keys / page + 2) * page;
+    Element *elements_ = static_cast<Element *>(std::aligned_alloc(page, room * sizeof(Element)));
     size_t filled_ = 0;
 };
-
-// SplitMix64, a bijection: random keys are distinct.
-uint64_t random_at(uint64_t index) {
-    uint64_t word = (index + 1) * 0x9e3779b97f4a7c15;
-    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
-    word = (word ^ word >> 27) * 0x94d049bb133111eb;
-    return word ^ word >> 31;
-}
 
 // A Feistel network on two halves of 12 bits.
 uint64_t shuffled_at(uint64_t index) {
@@ -66,6 +59,14 @@ uint64_t key_at(Pattern pattern, uint64_t index) {
 
 } // namespace
 
+// SplitMix64.
+uint64_t random_at(uint64_t index) {
+    uint64_t word = (index + 1) * 0x9e3779b97f4a7c15;
+    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
+    word = (word ^ word >> 27) * 0x94d049bb133111eb;
+    return word ^ word >> 31;
+}
+
 const uint64_t *keys(Pattern pattern, size_t count) {
     static std::map<Pattern, GrowingArray<uint64_t>> arrays;
     return arrays[pattern].first(count, [=](size_t index) { return key_at(pattern, index); });
@@ -82,9 +83,12 @@ const uint32_t *random_keys(size_t count) {
     return array.first(count, random_at);
 }
 
+// The keys start on a page, and the output half a page in. A core takes a load and a recent store at
+// the same offset in their pages for the same address, which slows the fastest peers most.
 void *output_bytes(size_t size) {
+    constexpr size_t skipped = page / 2 / sizeof(uint64_t);
     static GrowingArray<uint64_t> array;
-    return array.first((size + 7) / 8, [](size_t index) { return index; });
+    return array.first(skipped + (size + 7) / 8, [](size_t index) { return index; }) + skipped;
 }
 
 std::vector<std::string> kernels() {

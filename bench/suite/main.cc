@@ -1,8 +1,10 @@
-// Reads the flags, gathers the cases and runs them.
+// Times one round of the cases with Google Benchmark. scripts/bench runs several rounds.
+#include <benchmark/benchmark.h>
+
 #include <algorithm>
-#include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <exception>
 
 #include "suite.h"
 
@@ -12,18 +14,15 @@ namespace {
 constexpr size_t quick_count = 100'000;
 
 bool quick = false;
-
-std::vector<void (*)()> &case_adders() {
-    static std::vector<void (*)()> adders;
-    return adders;
-}
+benchmark::State *running = nullptr;
+bool clock_runs = false;
 
 // These go before the user's flags, which therefore win.
 std::vector<std::string> default_flags() {
     if (quick) {
         return {"--benchmark_min_time=0.00001"};
     }
-    return {"--benchmark_min_time=0.001", "--benchmark_repetitions=81",
+    return {"--benchmark_min_time=0.001", "--benchmark_repetitions=21",
             "--benchmark_enable_random_interleaving=true",
             "--benchmark_display_aggregates_only=true"};
 }
@@ -41,32 +40,58 @@ void describe_run() {
     benchmark::AddCustomContext("quick", quick ? "yes" : "no");
 }
 
+void repeat_once(const Case &timed, Body &body, benchmark::State &state) {
+    running = &state;
+    clock_runs = false;
+    if (!body) {
+        body = timed.prepare();
+    }
+    if (timed.cost == Cost::light) {
+        body();
+    }
+    clock_runs = true;
+    for ([[maybe_unused]] auto iteration : state) {
+        body();
+    }
+    state.counters["items"] = static_cast<double>(timed.items);
+}
+
+void register_case(const Case &timed) {
+    auto run = [timed, body = Body()](benchmark::State &state) mutable {
+        try {
+            repeat_once(timed, body, state);
+        } catch (const std::exception &error) {
+            state.SkipWithError(error.what());
+        }
+    };
+    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): Google Benchmark owns it
+    auto *registered = benchmark::RegisterBenchmark(timed.name.c_str(), run);
+    if (timed.cost != Cost::light) {
+        int repetitions = timed.cost == Cost::medium ? 7 : timed.cost == Cost::heavy ? 2 : 1;
+        registered->Iterations(1)->Repetitions(quick ? 1 : repetitions);
+    }
+}
+
 } // namespace
 
 size_t scaled(size_t count) {
     return quick ? std::min(count, quick_count) : count;
 }
 
-void require(tornado_status status) {
-    if (status != TORNADO_OK) {
-        std::fprintf(stderr, "tornado_bench: %s\n", tornado_status_text(status));
-        std::exit(EXIT_FAILURE);
+void pause_clock() {
+    if (clock_runs) {
+        running->PauseTiming();
     }
 }
 
-void detail::register_case(const std::string &name,
-                           const std::function<void(benchmark::State &)> &run, Cost cost) {
-    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): Google Benchmark owns it
-    auto *registered = benchmark::RegisterBenchmark(name.c_str(), run);
-    if (cost != Cost::light) {
-        int repetitions = cost == Cost::heavy ? 5 : 3;
-        registered->Iterations(1)->Repetitions(quick ? 1 : repetitions);
+void resume_clock() {
+    if (clock_runs) {
+        running->ResumeTiming();
     }
 }
 
-bool detail::remember(void (*add_cases)()) noexcept {
-    case_adders().push_back(add_cases);
-    return true;
+void report_bytes(double bytes) {
+    running->counters["bytes"] = bytes;
 }
 
 } // namespace bench
@@ -89,8 +114,8 @@ int main(int argc, char **argv) {
     }
 
     bench::describe_run();
-    for (auto add_cases : bench::case_adders()) {
-        add_cases();
+    for (const bench::Case &timed : bench::gather_cases()) {
+        bench::register_case(timed);
     }
     size_t matched = benchmark::RunSpecifiedBenchmarks();
     benchmark::Shutdown();

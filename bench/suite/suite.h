@@ -1,30 +1,65 @@
-// What the cases share: their registration, their keys and their hashers.
+// What the cases share: their registration, their keys and their hashers. The cases use the
+// library's public interface alone, so that they also run against its earlier commits.
 //
 // A case is named GROUP/WHAT.../SUBJECT, where the subject is a kernel or a peer, as in
 // keys/k64h64/random/d4/2048/avx2. The report divides its time by the items of one call.
 #ifndef BENCH_SUITE_H
 #define BENCH_SUITE_H
 
-#include <benchmark/benchmark.h>
-
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <memory>
-#include <optional>
 #include <string>
-#include <type_traits>
 #include <vector>
 
 #include "tornadohash.h"
 
+// A vector of a columnar engine. The estimates trace a shorter one.
+#ifndef BENCH_BATCH_KEYS
+#define BENCH_BATCH_KEYS 2048
+#endif
+
 namespace bench {
 
-constexpr size_t batch_keys = 2048; // a vector of a columnar engine
+constexpr size_t batch_keys = BENCH_BATCH_KEYS;
 constexpr size_t most_keys = 50'000'000;
+
+// How long one call takes, which decides how often it is repeated.
+enum class Cost {
+    light,  // a few milliseconds at most; each repetition follows a call to warm up
+    medium, // tens of milliseconds
+    heavy,  // tenths of a second
+    huge,   // seconds
+};
+
+using Body = std::function<void()>;
+
+struct Case {
+    std::string name;
+    size_t items; // that one call of the body handles
+    // Runs once, untimed, and only if the case is chosen. It returns what is to be timed.
+    std::function<Body()> prepare;
+    Cost cost;
+};
+
+void add(const std::string &name, size_t items, const std::function<Body()> &prepare,
+         Cost cost = Cost::light);
+
+// Runs every BENCH_CASES function, and returns what they added.
+std::vector<Case> gather_cases();
+bool remember(void (*add_cases)()) noexcept;
+
+// The program that runs the cases defines these four.
 
 // `count`, cut down under --quick, which only shows that every case runs. Leave names uncut.
 size_t scaled(size_t count);
+// A body may stop the clock, and may report a size beside its time.
+void pause_clock();
+void resume_clock();
+void report_bytes(double bytes);
+
+// Fails the case with the status's text, unless it is TORNADO_OK.
+void require(tornado_status status);
 
 enum class Pattern {
     random,
@@ -32,6 +67,9 @@ enum class Pattern {
     shuffled,   // the ids below 2^24, in a random order
     timestamps, // rising microseconds since 1970, about a millisecond apart
 };
+
+// A bijection whose values pass for random.
+uint64_t random_at(uint64_t index);
 
 // The first `count` keys of a pattern, up to most_keys. All cases share these arrays.
 const uint64_t *keys(Pattern pattern, size_t count);
@@ -51,7 +89,7 @@ Hash *output(size_t count) {
     return static_cast<Hash *>(output_bytes(count * sizeof(Hash)));
 }
 
-// The kernels that this CPU runs, fastest first.
+// The kernels that this CPU runs, the default first.
 std::vector<std::string> kernels();
 
 struct Parameters {
@@ -64,58 +102,17 @@ tornado_options options(const std::string &kernel, Parameters parameters = {});
 // Made on first use and then shared.
 const tornado_hasher *hasher(const std::string &kernel, Parameters parameters = {});
 
-// Ends the run with the status's text, unless it is TORNADO_OK.
-void require(tornado_status status);
-
-enum class Cost {
-    light, // a call takes milliseconds at most: many repetitions, each after a call to warm up
-    heavy, // five repetitions, each of one cold call
-    huge,  // a call takes seconds: three such repetitions
-};
-
-namespace detail {
-void register_case(const std::string &name, const std::function<void(benchmark::State &)> &run,
-                   Cost cost);
-bool remember(void (*add_cases)()) noexcept;
-
-template <typename Body>
-void call(Body &body, benchmark::State &state) {
-    if constexpr (std::is_invocable_v<Body, benchmark::State &>) {
-        body(state);
-    } else {
-        body();
-    }
-    benchmark::ClobberMemory();
-}
-} // namespace detail
-
-// Adds a case. `prepare` runs once, untimed, and only if the case passes the filter. It returns
-// the body to be timed, which handles `items` items a call. A body that takes the
-// benchmark::State, to pause the clock or set counters, is not warmed up.
-template <typename Prepare>
-void add(const std::string &name, size_t items, Prepare prepare, Cost cost = Cost::light) {
-    using Body = decltype(prepare());
-    auto prepared = std::make_shared<std::optional<Body>>();
-    auto run = [=](benchmark::State &state) {
-        Body &body = *prepared ? **prepared : prepared->emplace(prepare());
-        if (std::is_invocable_v<Body> && cost == Cost::light) {
-            detail::call(body, state);
-        }
-        for ([[maybe_unused]] auto iteration : state) {
-            detail::call(body, state);
-        }
-        state.counters["items"] = static_cast<double>(items);
-    };
-    detail::register_case(name, run, cost);
-}
+// Adds NAME/KERNEL for each kernel. `prepare` gets a hasher that runs it.
+void add_for_kernels(const std::string &name, size_t items,
+                     const std::function<Body(const tornado_hasher *)> &prepare,
+                     Parameters parameters = {}, Cost cost = Cost::light);
 
 } // namespace bench
 
 // Opens the function in which a file adds its cases. It runs once the flags are read.
 #define BENCH_CASES(group)                                                                         \
     static void add_##group##_cases();                                                             \
-    [[maybe_unused]] static const bool group##_remembered =                                        \
-        bench::detail::remember(add_##group##_cases);                                              \
+    [[maybe_unused]] static const bool group##_remembered = bench::remember(add_##group##_cases);  \
     static void add_##group##_cases()
 
 #endif

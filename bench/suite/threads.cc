@@ -1,4 +1,4 @@
-// One and two threads on one hasher: threads/COUNT/KERNEL. The clock runs from a common start until
+// Two threads on one hasher: threads/2/KERNEL. The clock runs from a common start until
 // both have finished, so threads that take turns gain nothing.
 #include <atomic>
 #include <thread>
@@ -24,14 +24,16 @@ struct Work {
     size_t batches;
 
     void hash(size_t batch_count) const {
-        alignas(4096) uint64_t hashes[bench::batch_keys];
+        // Half a page in, like bench::output, which the threads cannot share.
+        constexpr size_t skipped = 256;
+        alignas(4096) uint64_t hashes[skipped + bench::batch_keys];
         for (size_t i = 0; i < batch_count; i++) {
-            tornado_hash64_u64(hasher, keys, bench::batch_keys, hashes);
+            tornado_hash64_u64(hasher, keys, bench::batch_keys, hashes + skipped);
         }
     }
 
-    void on_two_threads(benchmark::State &state) const {
-        state.PauseTiming();
+    void on_two_threads() const {
+        bench::pause_clock();
         std::atomic<Stage> stage = Stage::starting;
         std::thread other([&] {
             hash(1);
@@ -42,13 +44,13 @@ struct Work {
         });
         hash(1);
         wait_for(stage, Stage::ready);
-        state.ResumeTiming();
+        bench::resume_clock();
         stage = Stage::running;
         hash(batches);
         wait_for(stage, Stage::finished);
-        state.PauseTiming();
+        bench::pause_clock();
         other.join();
-        state.ResumeTiming();
+        bench::resume_clock();
     }
 };
 
@@ -56,15 +58,9 @@ struct Work {
 
 BENCH_CASES(threads) {
     size_t batches = bench::scaled(keys_per_thread) / bench::batch_keys;
-    for (const std::string &kernel : bench::kernels()) {
-        auto prepare = [=] {
-            return Work{bench::hasher(kernel), bench::random_keys<uint64_t>(bench::batch_keys),
-                        batches};
-        };
-        bench::add("threads/1/" + kernel, batches * bench::batch_keys,
-                   [=] { return [work = prepare()] { work.hash(work.batches); }; });
-        bench::add("threads/2/" + kernel, 2 * batches * bench::batch_keys, [=] {
-            return [work = prepare()](benchmark::State &state) { work.on_two_threads(state); };
-        });
-    }
+    auto prepare = [=](const tornado_hasher *hasher) {
+        Work work{hasher, bench::random_keys<uint64_t>(bench::batch_keys), batches};
+        return [=] { work.on_two_threads(); };
+    };
+    bench::add_for_kernels("threads/2", 2 * batches * bench::batch_keys, prepare);
 }

@@ -1,7 +1,5 @@
 """The look that all charts of the manual share."""
 
-from pathlib import Path
-
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -39,9 +37,3 @@ def new_chart(
     figure = Figure(figsize=(8.5, height), layout="constrained")
     figure.subplots(rows, columns, sharey=share_y)
     return figure, figure.axes
-
-
-def save_chart(figure: Figure, path: Path) -> None:
-    """Writes an SVG file whose bytes depend on the data alone."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, format="svg", metadata={"Date": None, "Creator": None})

@@ -1,5 +1,6 @@
-// Updating a sketch beside hashing the same keys alone.
+// Updating a sketch beside hashing the same keys alone: structures/WHAT/KERNEL.
 #include <algorithm>
+#include <memory>
 
 #include "suite.h"
 #include "tornadohash/hll.h"

@@ -1,16 +1,18 @@
 """Draws the curves of docs/structures.md, and fills in its measured tables."""
 
-import argparse
 import csv
 import math
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
-from chart_style import COLORS, INK, MUTED, new_chart, save_chart
+from manual.chart_style import COLORS, INK, MUTED, new_chart
+from manual.markdown import Table
+from manual.page import write_page
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
+
+from .arguments import read_arguments
 
 Row = dict[str, float]
 Curves = dict[str, list[Row]]  # by key pattern
@@ -63,7 +65,7 @@ def draw_noise(panel: Axes, x: list[float], errors: list[float]) -> None:
     )
 
 
-def finish(figure: Figure, title: str, path: Path) -> None:
+def finish(figure: Figure, title: str) -> Figure:
     entries = {
         label: handle
         for panel in figure.axes
@@ -71,10 +73,10 @@ def finish(figure: Figure, title: str, path: Path) -> None:
     }
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=5)
     figure.suptitle(title)
-    save_chart(figure, path)
+    return figure
 
 
-def chart_probes(curves: Curves, path: Path) -> None:
+def chart_probes(curves: Curves) -> Figure:
     figure, panels = new_chart(2)
     loads = column(first_curve(curves), "load")
     for panel, (kind, knuth) in zip(panels, KNUTH.items(), strict=True):
@@ -82,14 +84,14 @@ def chart_probes(curves: Curves, path: Path) -> None:
         draw_theory(panel, loads, [knuth(load) for load in loads], "Knuth")
         panel.set(title=f"The key is {kind}", xlabel="load", ylabel="slots inspected")
     row = first_curve(curves)[0]
-    finish(figure, f"Probe lengths in {row['slots']:,.0f} slots, {row['seeds']:.0f} seeds", path)
+    return finish(figure, f"Probe lengths in {row['slots']:,.0f} slots, {row['seeds']:.0f} seeds")
 
 
 def hll_standard_error(precision: float) -> float:
     return 1.04 / math.sqrt(2**precision)
 
 
-def chart_hll(curves: Curves, path: Path) -> None:
+def chart_hll(curves: Curves) -> Figure:
     figure, (error, bias) = new_chart(2)
     rows = first_curve(curves)
     counts, precision, seeds = column(rows, "count"), rows[0]["precision"], rows[0]["seeds"]
@@ -100,7 +102,7 @@ def chart_hll(curves: Curves, path: Path) -> None:
     for panel, title in (error, "Root mean square error"), (bias, "Mean error"):
         panel.set(title=title, xscale="log", xlabel="distinct keys")
         panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=1))
-    finish(figure, f"HyperLogLog at precision {precision:.0f}, {seeds:,.0f} seeds", path)
+    return finish(figure, f"HyperLogLog at precision {precision:.0f}, {seeds:,.0f} seeds")
 
 
 def by_precision(curves: Curves) -> dict[float, Curves]:
@@ -111,7 +113,7 @@ def by_precision(curves: Curves) -> dict[float, Curves]:
     return split
 
 
-def chart_billion(curves: Curves, path: Path) -> None:
+def chart_billion(curves: Curves) -> Figure:
     figure, panels = new_chart(2)
     for panel, (precision, runs) in zip(panels, by_precision(curves).items(), strict=True):
         counts = column(first_curve(runs), "count")
@@ -119,7 +121,7 @@ def chart_billion(curves: Curves, path: Path) -> None:
         draw_noise(panel, counts, [hll_standard_error(precision)] * len(counts))
         panel.set(title=f"Precision {precision:.0f}", xscale="log", xlabel="distinct keys")
         panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=1))
-    finish(figure, "HyperLogLog's error in single runs", path)
+    return finish(figure, "HyperLogLog's error in single runs")
 
 
 def sampling_error(row: Row) -> float:
@@ -129,7 +131,7 @@ def sampling_error(row: Row) -> float:
     return math.sqrt(similarity * (1 - similarity) / filled * (count - filled) / (count - 1))
 
 
-def chart_similarity(curves: Curves, path: Path) -> None:
+def chart_similarity(curves: Curves) -> Figure:
     figure, (error, bias) = new_chart(2)
     rows = first_curve(curves)
     counts, seeds = column(rows, "count"), rows[0]["seeds"]
@@ -144,24 +146,20 @@ def chart_similarity(curves: Curves, path: Path) -> None:
     for panel, title in (error, "Root mean square error"), (bias, "Mean error"):
         panel.set(title=title, xscale="log", xlabel="keys in the union")
     title = f"A similarity of {rows[0]['similarity']} in {rows[0]['bins']:.0f} bins"
-    finish(figure, f"{title}, {seeds:,.0f} seeds", path)
+    return finish(figure, f"{title}, {seeds:,.0f} seeds")
 
 
-def markdown_table(header: list[str], rows: Iterable[list[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
-
-
-def probes_table(curves: Curves) -> str:
+def probes_table(curves: Curves) -> Table:
     full = {pattern: rows[-1] for pattern, rows in curves.items()}
     load = first_curve(curves)[-1]["load"]
     full["Knuth's formulas"] = {kind: knuth(load) for kind, knuth in KNUTH.items()}
-    return markdown_table(
+    return Table(
         [f"keys, at load {load}", *KNUTH],
-        ([pattern, *(f"{row[kind]:.2f}" for kind in KNUTH)] for pattern, row in full.items()),
+        [[pattern, *(f"{row[kind]:.2f}" for kind in KNUTH)] for pattern, row in full.items()],
     )
 
 
-def billion_table(curves: Curves) -> str:
+def billion_table(curves: Curves) -> Table:
     split = by_precision(curves)
     rows = [
         [pattern, *(f"{runs[pattern][-1]['error']:+.2%}" for runs in split.values())]
@@ -169,12 +167,12 @@ def billion_table(curves: Curves) -> str:
     ]
     rows.append(["1.04 / √m", *(f"{hll_standard_error(precision):.2%}" for precision in split)])
     count = first_curve(curves)[-1]["count"]
-    return markdown_table(
+    return Table(
         [f"error at {count:,.0f} keys", *(f"precision {p:.0f}" for p in split)], rows
     )
 
 
-def coverage_table(curves: Curves) -> str:
+def coverage_table(curves: Curves) -> Table:
     probabilities = sorted(set(column(curves[""], "failure_probability")), reverse=True)
     table = []
     for precision, runs in by_precision(curves).items():
@@ -184,48 +182,33 @@ def coverage_table(curves: Curves) -> str:
             for probability in probabilities
         )
         table.append([f"{precision:.0f}", f"{rows[0]['seeds']:,.0f}", *(f"{w:.4f}" for w in worst)])
-    return markdown_table(["precision", "seeds", *(f"asked {p}" for p in probabilities)], table)
+    return Table(["precision", "seeds", *(f"asked {p}" for p in probabilities)], table)
 
 
 def similarity_coverage(curves: Curves) -> str:
     return (
         "In these runs, bounds with a `failure_probability` of 0.05 missed in at most "
-        f"{max(pooled(curves, 'missed')):.1%} of the trials at any size.\n"
+        f"{max(pooled(curves, 'missed')):.1%} of the trials at any size."
     )
 
 
-def fill_in(page: str, name: str, text: str) -> str:
-    marked = re.compile(rf"(<!-- curves: {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    filled, count = marked.subn(lambda match: match[1] + text + match[2], page)
-    if count != 1:
-        raise SystemExit(f"the page needs exactly one <!-- curves: {name} --> block")
-    return filled
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of tornado_curves' CSV files")
-    parser.add_argument("page", type=Path, help="structures.md; the charts go beside it")
-    arguments = parser.parse_args()
-    data = {path.stem: read_curves(path) for path in arguments.data.glob("*.csv")}
+    results, draft_folder = read_arguments(__doc__)
+    names = "probes", "hll", "billion", "coverage", "similarity"
+    probes, hll, billion, coverage, similarity = (read_curves(results / f"{n}.csv") for n in names)
+    parts: dict[str, Table | str] = {
+        "probes": probes_table(probes),
+        "billion": billion_table(billion),
+        "coverage": coverage_table(coverage),
+        "similarity": similarity_coverage(similarity),
+    }
     charts = {
-        "probes": chart_probes,
-        "hll": chart_hll,
-        "billion": chart_billion,
-        "similarity": chart_similarity,
+        "structure-probes": chart_probes(probes),
+        "structure-hll": chart_hll(hll),
+        "structure-billion": chart_billion(billion),
+        "structure-similarity": chart_similarity(similarity),
     }
-    for name, chart in charts.items():
-        chart(data[name], arguments.page.parent / "charts" / f"structure-{name}.svg")
-    texts = {
-        "probes": probes_table,
-        "billion": billion_table,
-        "coverage": coverage_table,
-        "similarity": similarity_coverage,
-    }
-    page = arguments.page.read_text(encoding="utf-8")
-    for name, text in texts.items():
-        page = fill_in(page, name, text(data[name]))
-    arguments.page.write_text(page, encoding="utf-8")
+    write_page("structures.md", parts, charts, draft_folder)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,50 @@
+"""The one way in which figures get into a page: between its markers, and as charts beside it."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .markdown import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ROOT = Path(__file__).resolve().parents[2]
+DOCS = ROOT / "docs"
+QUICK_WARNING = "**This was a `--quick` run: its figures mean nothing.**"
+
+Parts = Mapping[str, Table | str]
+
+_GENERATED = re.compile(r"(<!-- generated: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+class ReportError(Exception):
+    """Input that cannot be reported on."""
+
+
+def fill(page: str, parts: Parts) -> str:
+    """Replaces what stands between each pair of markers, and nothing else."""
+    markers = [match[2] for match in _GENERATED.finditer(page)]
+    if unmatched := set(markers) ^ set(parts):
+        raise ReportError(f"the page and the report differ in: {', '.join(sorted(unmatched))}")
+    return _GENERATED.sub(lambda match: f"{match[1]}\n{parts[match[2]]}\n\n{match[3]}", page)
+
+
+def write_page(
+    name: str,
+    parts: Parts,
+    charts: Mapping[str, "Figure"] | None = None,
+    draft_folder: Path | None = None,
+) -> None:
+    """Fills a page of the manual, and saves each chart as charts/NAME.svg. Given a folder, it
+    writes a marked draft there and leaves the manual alone."""
+    text = fill((DOCS / name).read_text(encoding="utf-8"), parts)
+    folder = draft_folder or DOCS
+    (folder / "charts").mkdir(parents=True, exist_ok=True)
+    for chart, figure in (charts or {}).items():
+        # Without these two entries, the file's bytes depend on the data alone.
+        figure.savefig(folder / "charts" / f"{chart}.svg", metadata={"Date": None, "Creator": None})
+    warning = f"{QUICK_WARNING}\n\n" if draft_folder else ""
+    (folder / name).write_text(warning + text, encoding="utf-8")
+    print(f"Wrote {folder / name}")
