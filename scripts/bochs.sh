@@ -81,6 +81,7 @@ run_in_bochs() {
 cpu: model=$1, ips=200000000, reset_on_triple_fault=0
 memory: guest=1024, host=1024
 clock: sync=none
+romimage: file=/usr/share/bochs/BIOS-bochs-latest, options=fastboot
 ata0-master: type=cdrom, path=boot.iso, status=inserted
 boot: cdrom
 com1: enabled=1, mode=file, dev=console.txt

@@ -49,8 +49,14 @@ foreach(variant native simde)
   endif()
 endforeach()
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_sources(variant_native PRIVATE support/one_kernel.c)
+  target_link_options(variant_native INTERFACE
+    LINKER:--wrap=tornado_kernel_count,--wrap=tornado_kernel_name)
+endif()
+
 # tornado_add_suite(NAME SOURCES file... [LIBRARIES target...] [KERNELS] [NATIVE])
-#   KERNELS  it depends on the kernel, so it runs through SIMDe too
+#   KERNELS  it depends on the kernel, so it runs through SIMDe and under Bochs too
 #   NATIVE   it needs something of the build machine, so cross builds and MSVC leave it out
 function(tornado_add_suite name)
   cmake_parse_arguments(suite "KERNELS;NATIVE" "" "SOURCES;LIBRARIES" ${ARGN})

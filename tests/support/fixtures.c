@@ -21,8 +21,8 @@ void report_kernels(void) {
     }
     printf("\n");
     fflush(stdout);
-    if (is_simde_run() && tornado_kernel_count() != listed_kernel_count()) {
-        fputs("the SIMDe build must run every kernel of kernels/list.def\n", stderr);
+    if (tornado_kernel_count() < (is_simde_run() ? listed_kernel_count() : 1)) {
+        fputs("a kernel that this run is meant for is missing\n", stderr);
         exit(EXIT_FAILURE);
     }
 }

@@ -25,7 +25,7 @@ void report_skipped(const char *reason);
 /* Whether the suite is linked with the library that has every kernel through SIMDe. */
 bool is_simde_run(void);
 
-/* Whether the suite runs as another x86 CPU, under qemu or Bochs, up to 200 times slower. */
+/* Whether the suite runs as another x86 CPU, under qemu or Bochs, up to 250 times slower. */
 bool is_emulated_run(void);
 
 /* Whether this is the one run, native and not through SIMDe, that takes the largest tables. */
