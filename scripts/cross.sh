@@ -34,3 +34,14 @@ test_on_linux() {
     need_packages qemu-user "gcc-$2" "libc6-dev-$1-cross"
     test_on "$1" "$4" "$3" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER="$2-gcc"
 }
+
+# Starts Wine for the rest of the script.
+start_wine() {
+    need_packages wine wine64
+    export WINEPREFIX=$build/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml='
+    trap 'wineserver -k || true' EXIT
+    mkdir -p "$WINEPREFIX"
+    # Started here, Wine's services do not hold the pipes of the first test open.
+    wineserver -p </dev/null >/dev/null 2>&1
+    wineboot --init </dev/null >/dev/null 2>&1
+}

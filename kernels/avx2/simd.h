@@ -11,6 +11,17 @@
 #include <immintrin.h>
 #endif
 
+#if TND_IMMINTRIN_IS_PARTIAL
+/* Each needs those before it. */
+/* clang-format off */
+#include <smmintrin.h>
+#include <avxintrin.h>
+#include <avx2intrin.h>
+#include <bmiintrin.h>
+#include <bmi2intrin.h>
+/* clang-format on */
+#endif
+
 #define TND_AVX2 TND_TARGET("avx2,bmi,bmi2")
 
 #endif

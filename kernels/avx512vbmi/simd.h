@@ -12,6 +12,25 @@
 #include <immintrin.h>
 #endif
 
+#if TND_IMMINTRIN_IS_PARTIAL
+/* Each needs those before it. */
+/* clang-format off */
+#include <smmintrin.h>
+#include <avxintrin.h>
+#include <avx2intrin.h>
+#include <bmiintrin.h>
+#include <bmi2intrin.h>
+#include <avx512fintrin.h>
+#include <avx512vlintrin.h>
+#include <avx512bwintrin.h>
+#include <avx512dqintrin.h>
+#include <avx512vlbwintrin.h>
+#include <avx512vldqintrin.h>
+#include <avx512vbmiintrin.h>
+#include <avx512vbmivlintrin.h>
+/* clang-format on */
+#endif
+
 #define TND_AVX512 TND_TARGET("avx2,bmi,bmi2,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi")
 
 /* What follows wraps the instructions that SIMDe lacks. A masked load or store touches only the

@@ -5,7 +5,8 @@
 
 #include "core/compiler.h"
 
-#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+/* ARM64EC is Arm code that passes for x86-64: its compilers define the macros of both. */
+#if (defined(__x86_64__) || defined(_M_X64)) && !defined(_M_ARM64EC) && !defined(__arm64ec__)
 #define TND_X86_64 1
 #else
 #define TND_X86_64 0
@@ -13,6 +14,9 @@
 
 #if (defined(__aarch64__) && defined(__ARM_NEON) && !TND_BIG_ENDIAN) || defined(_M_ARM64)
 #define TND_AARCH64 1
+#elif (defined(_M_ARM64EC) || defined(__arm64ec__)) &&                                             \
+    (!defined(__clang__) || __clang_major__ >= 19)
+#define TND_AARCH64 1 /* an older clang declares only the intrinsics of 32-bit Arm there */
 #else
 #define TND_AARCH64 0
 #endif
@@ -23,6 +27,14 @@
 #else
 #define TND_HAS_X86_KERNELS TND_X86_64
 #define TND_HAS_NEON_KERNEL TND_AARCH64
+#endif
+
+/* Under clang-cl, an older <immintrin.h> leaves out each instruction set that has no -m flag, so a
+ * kernel's simd.h includes the headers of its own sets after it. */
+#if defined(__clang__) && defined(_MSC_VER) && !defined(TND_SIMDE)
+#define TND_IMMINTRIN_IS_PARTIAL 1
+#else
+#define TND_IMMINTRIN_IS_PARTIAL 0
 #endif
 
 /* Allows one function to use an instruction set. No -m flag is used, so none can leak. */

@@ -26,7 +26,7 @@ static void release_regions(void) {
 
 /* The column loops of avx512vbmi need no VBMI, so more CPUs can test them than can pick them. */
 static bool borrows_avx512_loops(void) {
-#if TND_X86_64
+#if TND_X86_64 && defined(__GNUC__)
     return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
            __builtin_cpu_supports("avx512vl") && strcmp(tornado_kernel_name(0), "avx2") == 0;
 #else
