@@ -1,6 +1,7 @@
 """Puts DuckDB's two C headers in a folder, from a pinned source package of DuckDB.
 
-The package comes from the index that pip is set up to use. It is neither built nor run.
+The package comes from the index that pip is set up to use. Where there is no pip, as in a build by
+uv, it comes from the index that the environment names, or from PyPI. It is neither built nor run.
 """
 
 from __future__ import annotations
@@ -8,12 +9,17 @@ from __future__ import annotations
 import argparse
 import contextlib
 import hashlib
+import html
+import importlib.util
 import io
 import os
+import re
 import sys
 import tarfile
+import urllib.request
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urljoin, urlsplit
 
 # The last release whose headers declare the v1.2.0 interface and no later one.
 RELEASE = "duckdb-1.2.2"
@@ -25,6 +31,14 @@ HEADER_SHA256 = {
     "duckdb_extension.h": "a68c40dd6f7e299d003f10d10b6e7357057bba1fb68cdcbb8ae371528bb4131e",
 }
 
+INDEX_VARIABLES = ("UV_DEFAULT_INDEX", "UV_INDEX_URL", "PIP_INDEX_URL")
+OFFLINE_VARIABLES = ("UV_OFFLINE", "PIP_NO_INDEX")
+DEFAULT_INDEX = "https://pypi.org/simple"
+
+# Without pip, the installer may have an index that this script cannot know of. Leaving the
+# extension out would then give another package than pip does, so this status stops the build.
+STATUS_WITHOUT_PIP = 3
+
 Headers = dict[str, bytes]
 
 
@@ -32,7 +46,11 @@ def sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def download_package() -> bytes:
+def has_pip() -> bool:
+    return importlib.util.find_spec("pip") is not None
+
+
+def download_with_pip() -> bytes:
     # `pip download` would run the package's setup.py. Its finder and session do not, and still
     # follow the user's index, certificates, proxy and credentials.
     from pip._internal.commands import create_command
@@ -48,6 +66,34 @@ def download_package() -> bytes:
                 response.raise_for_status()
                 return bytes(response.content)
     raise LookupError("pip's package index cannot be reached, or does not offer it")
+
+
+def open_index() -> tuple[str, urllib.request.OpenerDirector]:
+    """The index's URL without its credentials, and an opener that gives them to that host alone."""
+    for name in OFFLINE_VARIABLES:
+        if os.environ.get(name, "").lower() in ("1", "true", "yes", "on"):
+            raise LookupError(f"{name} is set")
+    named = next(filter(None, map(os.environ.get, INDEX_VARIABLES)), DEFAULT_INDEX)
+    index = urlsplit(re.sub(r"^[\w.-]+=", "", named))  # uv allows NAME=URL
+    host = index.netloc.rpartition("@")[2]
+    passwords = urllib.request.HTTPPasswordMgrWithPriorAuth()
+    if index.username is not None:
+        user, password = unquote(index.username), unquote(index.password or "")
+        passwords.add_password(None, f"{index.scheme}://{host}/", user, password, True)
+    opener = urllib.request.build_opener(urllib.request.HTTPBasicAuthHandler(passwords))
+    return index._replace(netloc=host).geturl().rstrip("/"), opener
+
+
+def download_without_pip() -> bytes:
+    index, opener = open_index()
+    with opener.open(f"{index}/duckdb/", timeout=60) as page:
+        links = re.findall(r"""href=["']([^"'#]+)""", page.read().decode())
+        urls = [urljoin(page.url, html.unescape(link)) for link in links]
+    for url in urls:
+        if urlsplit(url).path.endswith(f"/{PACKAGE}"):
+            with opener.open(url, timeout=60) as response:
+                return bytes(response.read())
+    raise LookupError(f"{index} does not offer it")
 
 
 def unpack(package: bytes) -> Headers:
@@ -87,7 +133,7 @@ def cached_or_downloaded() -> Headers:
     with contextlib.suppress(RuntimeError):
         if headers := read_intact(cache_folder()):
             return headers
-    headers = unpack(download_package())
+    headers = unpack(download_with_pip() if has_pip() else download_without_pip())
     with contextlib.suppress(RuntimeError, OSError):
         write(cache_folder(), headers)
     return headers
@@ -101,7 +147,12 @@ def main() -> None:
         if not read_intact(folder):
             write(folder, cached_or_downloaded())
     except Exception as error:
-        sys.exit(f"could not get DuckDB's headers from {PACKAGE}: {error}")
+        message = f"could not get DuckDB's headers from {PACKAGE}: {error}"
+        if has_pip():
+            sys.exit(message)
+        remedy = "Name an index in UV_DEFAULT_INDEX, or leave the extension out"
+        print(f"{message}. {remedy} with -C cmake.define.TORNADO_BUILD_DUCKDB=OFF", file=sys.stderr)
+        sys.exit(STATUS_WITHOUT_PIP)
 
 
 if __name__ == "__main__":
