@@ -1,4 +1,5 @@
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -25,3 +26,11 @@ def expected_output():
     kernels = run(ROOT / "build/release/bin/tornadohash", "kernels").split()
     assert "scalar" in kernels
     return "".join(f"{kernel} 73a4873a7b252714\n" for kernel in kernels)
+
+
+@pytest.fixture(scope="session")
+def amalgamation(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("amalgamation")
+    run(sys.executable, ROOT / "scripts/amalgamate.py", folder)
+    assert sorted(path.name for path in folder.iterdir()) == ["tornadohash.c", "tornadohash.h"]
+    return folder

@@ -10,6 +10,10 @@ PROMISED = set((ROOT / "tests/packaging/interface.txt").read_text().splitlines()
 FUNCTIONS = {found[1] for line in PROMISED if (found := re.match(r"function (\w+)", line))}
 SHARED = ROOT / "build/shared/libtornadohash.so"
 STATIC = ROOT / "build/release/libtornadohash.a"
+HARMLESS = re.compile(
+    r"mem(cpy|move|set|cmp|chr)|str(n?len|n?cmp|r?chr|c?spn|str)|v?snprintf|qsort|bsearch"
+    r"|[mc]alloc|realloc|free|madvise|getrandom|__errno_location|__stack_chk_(fail|guard)"
+)
 
 
 def symbols(*nm_arguments):
@@ -40,16 +44,18 @@ def test_static_library_keeps_to_its_prefixes():
 
 
 def test_library_has_no_mutable_globals():
-    sections = re.findall(
-        r"^\.(?:data|bss|tbss)(?:\.rel(?:\.local)?)? +(\d+)", run("size", "-A", STATIC), re.M
-    )
-    assert set(sections) == {"0"}
+    sections = re.findall(r"^(\.t?(?:data|bss)\S*) +(\d+)", run("size", "-A", STATIC), re.M)
+    assert {size for name, size in sections if not name.startswith(".data.rel.ro")} == {"0"}
 
 
 def test_library_neither_prints_nor_aborts():
-    imported = run("nm", "--dynamic", "--undefined-only", SHARED)
-    assert "malloc" in imported
-    assert not re.findall(r"\b(?:abort|_?exit|__assert_fail|f?puts|f?printf|f?write)\b", imported)
+    """It imports only functions that are known to do neither, and mathematics."""
+    imported = re.findall(r" U (\w+)", run("nm", "--dynamic", SHARED))
+    libm = run("nm", "--dynamic", run("cc", "-print-file-name=libm.so.6").strip())
+    mathematics = set(re.findall(r" [TWi] (\w+)", libm))
+    names = {re.sub(r"^__(\w+)_chk$", r"\1", name) for name in imported} - mathematics
+    assert "malloc" in names
+    assert [name for name in names if not HARMLESS.fullmatch(name)] == []
 
 
 @pytest.mark.parametrize("header", sorted(ROOT.glob("include/**/*.h")), ids=lambda path: path.name)

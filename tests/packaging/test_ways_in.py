@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sys
 
 import pytest
 from tools import CONSUMER, ROOT, project_files, run
@@ -56,30 +55,6 @@ def test_fetch_content(tmp_path, expected_output):
     run(*git, "commit", "--no-gpg-sign", "--message=Snapshot")
     output = build_consumer(tmp_path / "build", "-DWAY=fetch", f"-DSOURCE={origin.as_uri()}")
     assert output == expected_output
-
-
-@pytest.fixture(scope="module")
-def amalgamation(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("amalgamation")
-    run(sys.executable, ROOT / "scripts/amalgamate.py", folder)
-    assert sorted(os.listdir(folder)) == ["tornadohash.c", "tornadohash.h"]
-    return folder
-
-
-@pytest.mark.parametrize("compiler", ["gcc", "clang"])
-def test_amalgamation_needs_no_flags(amalgamation, tmp_path, expected_output, compiler):
-    run(compiler, "-c", amalgamation / "tornadohash.c", cwd=tmp_path)
-    run(compiler, f"-I{amalgamation}", CONSUMER / "main.c", "tornadohash.o", "-lm", cwd=tmp_path)
-    assert run(tmp_path / "a.out") == expected_output
-    if os.uname().machine == "x86_64":  # this CPU may not run it, but it must be there
-        code = run("objdump", "-d", tmp_path / "tornadohash.o")
-        assert "vpermi2b" in code or "vpermt2b" in code
-
-
-def test_amalgamation_keeps_neon(amalgamation, tmp_path):
-    sources = [CONSUMER / "main.c", amalgamation / "tornadohash.c"]
-    run("aarch64-linux-gnu-gcc", "-static", f"-I{amalgamation}", *sources, "-lm", cwd=tmp_path)
-    assert run("qemu-aarch64", tmp_path / "a.out").split()[:2] == ["neon", "73a4873a7b252714"]
 
 
 def test_installed_command_runs_and_has_a_man_page(prefix):
