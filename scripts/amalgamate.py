@@ -9,6 +9,13 @@ ROOT = Path(__file__).resolve().parent.parent
 INCLUDE = re.compile(r'^#include "([^"]+)".*\n', re.MULTILINE)
 # A macro that selects what system headers declare must come before the first of them.
 FEATURE_MACRO = re.compile(r"^#ifndef (_[A-Z_]+)\n#define \1\b.*\n#endif\n", re.MULTILINE)
+PROLOGUE = """#define TORNADO_BUILDING
+#include "tornadohash.h"
+
+#ifdef __clang__ /* it excuses an unused inline function only in a header */
+#pragma clang diagnostic ignored "-Wunused-function"
+#endif
+"""
 
 
 def find_header(name: str, includer: Path) -> Path:
@@ -55,7 +62,7 @@ def main() -> None:
     portable = [path for path in library_files("*.h") if not needs_instruction_set(path)]
     body = "".join(paste(path, pasted) for path in portable + library_files("*.c"))
     features = "".join(macro[0] for macro in FEATURE_MACRO.finditer(body))
-    source = f'{features}#define TORNADO_BUILDING\n#include "tornadohash.h"\n{body}'
+    source = features + PROLOGUE + body
 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "tornadohash.h").write_text(banner + header, encoding="utf-8")
