@@ -35,6 +35,13 @@
 #endif
 #endif
 
+/* Goes before a long loop with a body of a few instructions, which gcc would leave rolled. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define TND_UNROLL_BY_4 _Pragma("GCC unroll 4")
+#else
+#define TND_UNROLL_BY_4
+#endif
+
 /* Goes before a loop whose trip count is a small constant after inlining. */
 #if defined(TND_SANITIZED)
 #define TND_UNROLL /* with a check on every access, an unrolled kernel takes minutes to compile */

@@ -2,16 +2,22 @@
 #include "core/status.h"
 #include "table.h"
 
-/* How many keys ahead the slots are fetched. A steady trickle beat bursts and separate passes. */
-enum { FETCH_AHEAD = 32 };
+enum {
+    TRIAL_GUESSES = 32, /* the keys at the start of a block that show whether guessing pays */
+    PROBE_BATCH = 1024  /* the keys that are hashed at a time */
+};
 
-/* The keys of a block that have to be probed for. */
+/* The keys of a block that have to be probed for, and the batch of them that is in hand. */
 typedef struct probe_list {
-    const uint64_t *keys; /* the block's own, or `unguessed` */
-    size_t count;
-    uint32_t hashes[TND_TABLE_BLOCK];
-    uint64_t unguessed[TND_TABLE_BLOCK];
-    uint16_t rows[TND_TABLE_BLOCK]; /* where each of those stands in the block */
+    const uint64_t *block;
+    bool guessed; /* if so, only the keys at `rows` are left */
+    size_t total;
+    uint16_t rows[TND_TABLE_BLOCK];
+
+    size_t first, count;
+    const uint64_t *keys; /* in the block, or `gathered` */
+    uint32_t hashes[PROBE_BATCH];
+    uint64_t gathered[PROBE_BATCH];
 } probe_list;
 
 static tornado_status check_table_batch(const tornado_table *table, const void *keys, size_t count,
@@ -25,56 +31,56 @@ static tornado_status check_table_batch(const tornado_table *table, const void *
     return TORNADO_OK;
 }
 
-/* Writes a guess for every key, and lists the keys for which it is wrong. It has no branch that
- * depends on the keys, since a misprediction costs as much as several guesses. */
-static void guess_ids(const tornado_table *table, const uint64_t *keys, size_t count, uint32_t *ids,
-                      probe_list *list) {
-    const tnd_table_arrays arrays = table->arrays;
-    size_t size = table->size;
-    size_t wrong = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t key = keys[i];
-        size_t id = *tnd_guess_of(&arrays, key);
-        ids[i] = (uint32_t)id;
-        list->rows[wrong] = (uint16_t)i;
-        wrong += (size_t)((arrays.keys[id] != key) | (id >= size));
+/* It does not where most keys are new or absent. */
+static bool guessing_pays(const tornado_table *table, const uint64_t *keys, size_t count,
+                          uint32_t *ids, probe_list *list) {
+    const tnd_table_arrays *arrays = &table->arrays;
+    if (arrays->guesses.ids == NULL || table->size == 0) {
+        return false;
     }
-    for (size_t i = 0; i < wrong; i++) {
-        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): set above */
-        list->unguessed[i] = keys[list->rows[i]];
-    }
-    list->keys = list->unguessed;
-    list->count = wrong;
+    return count < 4 * TRIAL_GUESSES ||
+           tnd_guess_ids(&arrays->guesses, arrays->keys, keys, TRIAL_GUESSES, ids, list->rows) <
+               TRIAL_GUESSES * 2 / 3;
 }
 
+/* Writes the ids that can be guessed, and lists the other keys. */
 static void list_probes(const tornado_table *table, const uint64_t *keys, size_t count,
                         uint32_t *ids, probe_list *list) {
-    list->keys = keys;
-    list->count = count;
-    if (table->arrays.guesses != NULL && table->size > 0) {
-        guess_ids(table, keys, count, ids, list);
-    }
-    tornado_hash32_u64(table->hasher, list->keys, list->count, list->hashes);
+    const tnd_table_arrays *arrays = &table->arrays;
+    list->block = keys;
+    list->guessed = guessing_pays(table, keys, count, ids, list);
+    list->total = list->guessed
+                      ? tnd_guess_ids(&arrays->guesses, arrays->keys, keys, count, ids, list->rows)
+                      : count;
+    list->first = list->count = 0;
 }
 
 static inline size_t row_of_probe(const probe_list *list, size_t index) {
-    return list->keys == list->unguessed ? list->rows[index] : index;
+    return list->guessed ? list->rows[list->first + index] : list->first + index;
 }
 
-/* Fetches the lines of the first three slots that a probe will inspect. */
-TND_INLINE void fetch_slots(const tnd_table_arrays *arrays, const uint32_t *hashes, size_t index,
-                            size_t count) {
-    if (index < count) {
-        size_t home = tnd_home_slot(arrays, hashes[index]);
-        TND_PREFETCH(&arrays->slots[home]);
-        TND_PREFETCH(&arrays->slots[(home + 2) & arrays->slot_mask].id);
+/* Hashes the next batch, if there is one. */
+static bool take_probes(const tornado_table *table, probe_list *list) {
+    list->first += list->count;
+    list->count = tnd_min(list->total - list->first, PROBE_BATCH);
+    if (list->count == 0) {
+        return false;
     }
+    list->keys = list->guessed ? list->gathered : list->block + list->first;
+    for (size_t i = 0; list->guessed && i < list->count; i++) {
+        list->gathered[i] = list->block[row_of_probe(list, i)];
+    }
+    tornado_hash32_u64(table->hasher, list->keys, list->count, list->hashes);
+    return true;
 }
 
-TND_INLINE void start_fetching(const tnd_table_arrays *arrays, const uint32_t *hashes, size_t first,
-                               size_t count) {
-    for (size_t i = first; i < tnd_min(first + FETCH_AHEAD, count); i++) {
-        fetch_slots(arrays, hashes, i, count);
+TND_INLINE void find_listed_keys(tnd_slots slots, const probe_list *list, uint32_t *ids) {
+    tnd_start_fetching(&slots, list->hashes, 0, list->count);
+    for (size_t i = 0; i < list->count; i++) {
+        tnd_fetch_slots(&slots, list->hashes, i + TND_FETCH_AHEAD, list->count);
+        const uint32_t *slot = tnd_probe(&slots, list->keys[i], list->hashes[i]);
+        ids[row_of_probe(list, i)] =
+            tnd_slot_is_empty(slot) ? TORNADO_TABLE_ABSENT : tnd_slot_id(&slots, slot);
     }
 }
 
@@ -87,78 +93,102 @@ tornado_status tornado_table_find(const tornado_table *table, const uint64_t *ke
     if (ids == NULL && count > 0) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the array for the ids is NULL");
     }
-    const tnd_table_arrays arrays = table->arrays;
+    const tnd_slots *slots = &table->arrays.slots;
     probe_list list;
     for (size_t first = 0; first < count; first += TND_TABLE_BLOCK) {
         list_probes(table, keys + first, tnd_min(count - first, TND_TABLE_BLOCK), ids + first,
                     &list);
-        start_fetching(&arrays, list.hashes, 0, list.count);
-        for (size_t i = 0; i < list.count; i++) {
-            fetch_slots(&arrays, list.hashes, i + FETCH_AHEAD, list.count);
-            ids[first + row_of_probe(&list, i)] =
-                tnd_probe(&arrays, list.keys[i], list.hashes[i])->id;
+        while (take_probes(table, &list)) {
+            if (slots->keyed) {
+                find_listed_keys(tnd_slots_as(slots, true), &list, ids + first);
+            } else {
+                find_listed_keys(tnd_slots_as(slots, false), &list, ids + first);
+            }
         }
     }
     return TORNADO_OK;
 }
 
 /* Goes through the list from `first`, and stops early at a new key for which there is no room. */
-static size_t insert_while_room(tornado_table *table, const probe_list *list, size_t first,
-                                uint32_t *ids) {
-    const tnd_table_arrays arrays = table->arrays;
-    start_fetching(&arrays, list->hashes, first, list->count);
+TND_INLINE size_t insert_listed_keys(tornado_table *table, tnd_slots slots, const probe_list *list,
+                                     size_t first, uint32_t *ids) {
+    const tnd_guesses guesses = table->arrays.guesses;
+    tnd_start_fetching(&slots, list->hashes, first, list->count);
     for (size_t i = first; i < list->count; i++) {
-        fetch_slots(&arrays, list->hashes, i + FETCH_AHEAD, list->count);
+        tnd_fetch_slots(&slots, list->hashes, i + TND_FETCH_AHEAD, list->count);
+        if (!slots.keyed && i + TND_FETCH_AHEAD < list->count) {
+            TND_PREFETCH(&guesses.ids[tnd_guess_place(&guesses, list->keys[i + TND_FETCH_AHEAD])]);
+        }
         uint64_t key = list->keys[i];
-        tnd_slot *slot = tnd_probe(&arrays, key, list->hashes[i]);
-        if (slot->id == TORNADO_TABLE_ABSENT) {
+        uint32_t *slot = tnd_probe(&slots, key, list->hashes[i]);
+        if (tnd_slot_is_empty(slot)) {
             if (table->size == table->capacity) {
                 return i;
             }
-            tnd_fill_slot(slot, key, (uint32_t)table->size);
-            arrays.keys[table->size++] = key;
+            tnd_fill_slot(&slots, slot, key, list->hashes[i], (uint32_t)table->size);
+            table->arrays.keys[table->size++] = key;
         }
-        ids[row_of_probe(list, i)] = slot->id;
-        if (arrays.guesses != NULL) {
-            *tnd_guess_of(&arrays, key) = (uint16_t)slot->id;
+        uint32_t id = tnd_slot_id(&slots, slot);
+        ids[row_of_probe(list, i)] = id;
+        if (!slots.keyed) {
+            tnd_learn_guess(&guesses, key, id);
         }
     }
     return list->count;
 }
 
-static uint32_t low_hash_of(const tornado_table *table, uint64_t key) {
-    return (uint32_t)tornado_hash(table->hasher, key);
+static size_t insert_while_room(tornado_table *table, const probe_list *list, size_t first,
+                                uint32_t *ids) {
+    const tnd_slots *slots = &table->arrays.slots;
+    return slots->keyed ? insert_listed_keys(table, tnd_slots_as(slots, true), list, first, ids)
+                        : insert_listed_keys(table, tnd_slots_as(slots, false), list, first, ids);
 }
 
 /* Empties a slot, and moves back each later key of its run that the gap would cut off. */
-static void close_slot_gap(tornado_table *table, size_t gap) {
-    const tnd_table_arrays *arrays = &table->arrays;
-    size_t mask = arrays->slot_mask;
-    for (size_t at = (gap + 1) & mask; arrays->slots[at].id != TORNADO_TABLE_ABSENT;
-         at = (at + 1) & mask) {
-        size_t home = tnd_home_slot(arrays, low_hash_of(table, tnd_slot_key(&arrays->slots[at])));
-        if (((at - home) & mask) >= ((at - gap) & mask)) {
-            arrays->slots[gap] = arrays->slots[at];
-            gap = at;
+static void close_slot_gap(const tornado_table *table, size_t gap) {
+    const tnd_slots *slots = &table->arrays.slots;
+    size_t mask = slots->mask;
+    for (size_t place = (gap + 1) & mask; !tnd_slot_is_empty(tnd_slot_at(slots, place));
+         place = (place + 1) & mask) {
+        const uint32_t *slot = tnd_slot_at(slots, place);
+        uint64_t key = tnd_slot_key(slots, slot);
+        uint32_t hash = tnd_table_hash(table, key);
+        if (((place - tnd_home_place(slots, hash)) & mask) >= ((place - gap) & mask)) {
+            tnd_fill_slot(slots, tnd_slot_at(slots, gap), key, hash, tnd_slot_id(slots, slot));
+            gap = place;
         }
     }
-    arrays->slots[gap].id = TORNADO_TABLE_ABSENT;
+    *tnd_slot_at(slots, gap) = TORNADO_TABLE_ABSENT;
+}
+
+/* Gives a freed id to the key with the highest one. */
+static void renumber_last_key(const tornado_table *table, uint32_t id) {
+    const tnd_table_arrays *arrays = &table->arrays;
+    uint64_t key = arrays->keys[table->size];
+    uint32_t hash = tnd_table_hash(table, key);
+    tnd_fill_slot(&arrays->slots, tnd_probe(&arrays->slots, key, hash), key, hash, id);
+    arrays->keys[id] = key;
+    if (arrays->guesses.ids != NULL) {
+        tnd_forget_guess(&arrays->guesses, key, (uint32_t)table->size);
+        tnd_learn_guess(&arrays->guesses, key, id);
+    }
 }
 
 static uint32_t erase_one_key(tornado_table *table, uint64_t key, uint32_t hash) {
     const tnd_table_arrays *arrays = &table->arrays;
-    tnd_slot *slot = tnd_probe(arrays, key, hash);
-    uint32_t id = slot->id;
-    if (id == TORNADO_TABLE_ABSENT) {
-        return id;
+    size_t place = tnd_probe_place(&arrays->slots, key, hash);
+    const uint32_t *slot = tnd_slot_at(&arrays->slots, place);
+    if (tnd_slot_is_empty(slot)) {
+        return TORNADO_TABLE_ABSENT;
     }
-    uint64_t last = arrays->keys[--table->size];
-    arrays->keys[id] = last;
-    tnd_probe(arrays, last, low_hash_of(table, last))->id = id;
-    if (arrays->guesses != NULL) {
-        *tnd_guess_of(arrays, last) = (uint16_t)id;
+    uint32_t id = tnd_slot_id(&arrays->slots, slot);
+    if (arrays->guesses.ids != NULL) {
+        tnd_forget_guess(&arrays->guesses, key, id);
     }
-    close_slot_gap(table, (size_t)(slot - arrays->slots));
+    close_slot_gap(table, place);
+    if (id != --table->size) {
+        renumber_last_key(table, id);
+    }
     return id;
 }
 
@@ -166,11 +196,13 @@ static tornado_status insert_key_block(tornado_table *table, const uint64_t *key
                                        uint32_t *ids, tornado_error *error) {
     probe_list list;
     list_probes(table, keys, count, ids, &list);
-    for (size_t done = insert_while_room(table, &list, 0, ids); done < list.count;
-         done = insert_while_room(table, &list, done, ids)) {
-        tornado_status status = tornado_table_reserve(table, table->capacity + 1, error);
-        if (status != TORNADO_OK) {
-            return status;
+    while (take_probes(table, &list)) {
+        for (size_t done = insert_while_room(table, &list, 0, ids); done < list.count;
+             done = insert_while_room(table, &list, done, ids)) {
+            tornado_status status = tornado_table_reserve(table, table->capacity + 1, error);
+            if (status != TORNADO_OK) {
+                return status;
+            }
         }
     }
     return TORNADO_OK;
@@ -190,7 +222,7 @@ tornado_status tornado_table_insert(tornado_table *table, const uint64_t *keys, 
     }
     while (status != TORNADO_OK && table->size > size_before) {
         uint64_t newest = table->arrays.keys[table->size - 1];
-        erase_one_key(table, newest, low_hash_of(table, newest));
+        erase_one_key(table, newest, tnd_table_hash(table, newest));
     }
     return status;
 }
@@ -205,13 +237,13 @@ tornado_status tornado_table_erase(tornado_table *table, const uint64_t *keys, s
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
                         "erasing rearranges the table's own keys: pass a copy of them");
     }
-    uint32_t hashes[TND_TABLE_BLOCK];
-    for (size_t first = 0; first < count; first += TND_TABLE_BLOCK) {
-        size_t size = tnd_min(count - first, TND_TABLE_BLOCK);
+    uint32_t hashes[PROBE_BATCH];
+    for (size_t first = 0; first < count; first += PROBE_BATCH) {
+        size_t size = tnd_min(count - first, PROBE_BATCH);
         tornado_hash32_u64(table->hasher, keys + first, size, hashes);
-        start_fetching(&table->arrays, hashes, 0, size);
+        tnd_start_fetching(&table->arrays.slots, hashes, 0, size);
         for (size_t i = 0; i < size; i++) {
-            fetch_slots(&table->arrays, hashes, i + FETCH_AHEAD, size);
+            tnd_fetch_slots(&table->arrays.slots, hashes, i + TND_FETCH_AHEAD, size);
             uint32_t id = erase_one_key(table, keys[first + i], hashes[i]);
             if (ids != NULL) {
                 ids[first + i] = id;
@@ -219,11 +251,4 @@ tornado_status tornado_table_erase(tornado_table *table, const uint64_t *keys, s
         }
     }
     return TORNADO_OK;
-}
-
-size_t tnd_table_probe_length(const tornado_table *table, uint64_t key) {
-    const tnd_table_arrays *arrays = &table->arrays;
-    uint32_t hash = low_hash_of(table, key);
-    size_t end = (size_t)(tnd_probe(arrays, key, hash) - arrays->slots);
-    return ((end - tnd_home_slot(arrays, hash)) & arrays->slot_mask) + 1;
 }

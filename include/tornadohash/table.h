@@ -49,7 +49,7 @@ TORNADO_API tornado_status tornado_table_reserve(tornado_table *table, size_t ca
                                                  tornado_error *error);
 
 /* The next three take any count, and with 0 the arrays may be NULL. The arrays may not overlap.
- * Batches of 1,024 keys or more are the fastest. */
+ * Batches of 2,048 keys or more are the fastest. */
 
 /* Finds or inserts each key in turn, and writes its id to ids[i] unless `ids` is NULL. A new key
  * gets the next id, so the call's new keys are those with ids from the earlier size up. After a

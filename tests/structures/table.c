@@ -95,7 +95,7 @@ static void assert_matches_model(const modelled *model) {
 }
 
 START_TEST(long_runs_agree_with_a_plain_model) {
-    /* From a table that is all one wrapping run, to one that outgrows its guesses. */
+    /* From a table that is all one wrapping run, to one with fewer guesses for each slot. */
     static const size_t sizes[] = {2, 12, 100, 3000, 60000};
     size_t candidates = sizes[_i];
     tornado_hasher *hasher = make_hasher(candidates, DEFAULT_PARAMETERS, NULL);
@@ -120,6 +120,37 @@ START_TEST(long_runs_agree_with_a_plain_model) {
     }
     end_model(model);
     tornado_destroy(hasher);
+}
+END_TEST
+
+START_TEST(ids_outlast_the_change_to_keyed_slots) {
+    modelled model = start_model(make_table(NULL, NULL), 700000);
+    uint64_t state = 1;
+    while (tornado_table_capacity(model.table) < 500000) {
+        for (size_t step = 0; step < 60; step++) {
+            operation what = step % 6 < 4 ? INSERT : step % 6 == 4 ? ERASE : FIND;
+            assert_ok(apply_batch(&model, what, MOST_BATCH, &state));
+        }
+        assert_matches_model(&model);
+    }
+    ck_assert(model.table->arrays.slots.keyed);
+    end_model(model);
+}
+END_TEST
+
+START_TEST(keys_that_share_their_guesses_are_still_right) {
+    const uint64_t inverse = 0xf1de83e19937733d; /* of the constant that places the guesses */
+    modelled model = start_model(make_table(NULL, NULL), 300);
+    for (size_t i = 2; i < model.candidates; i++) {
+        model.key_of[i] = i * inverse;
+        ck_assert_uint_eq(tnd_guess_place(&model.table->arrays.guesses, model.key_of[i]), 0);
+    }
+    uint64_t state = 1;
+    for (size_t step = 0; step < 300; step++) {
+        assert_ok(apply_batch(&model, (operation)(step % 3), 1 + step % 200, &state));
+        assert_matches_model(&model);
+    }
+    end_model(model);
 }
 END_TEST
 
@@ -220,7 +251,7 @@ START_TEST(tables_without_a_hasher_draw_different_ones) {
 END_TEST
 
 START_TEST(batches_touch_nothing_past_their_arrays) {
-    static const size_t counts[] = {0, 1, 31, 33, 1023, 1024, 1025, 30000};
+    static const size_t counts[] = {0, 1, 31, 33, 2047, 2048, 2049, 30000};
     size_t count = counts[_i];
     guarded key_region = guarded_allocate(8 * count + 8),
             id_region = guarded_allocate(4 * count + 4);
@@ -268,6 +299,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, long_runs_agree_with_a_plain_model, 0, 5);
+    tcase_add_test(tests, ids_outlast_the_change_to_keyed_slots);
+    tcase_add_test(tests, keys_that_share_their_guesses_are_still_right);
     tcase_add_test(tests, keys_that_all_collide_across_the_end_are_still_right);
     tcase_add_test(tests, a_failed_allocation_undoes_the_whole_insertion);
     tcase_add_loop_test(tests, a_failed_creation_leaks_nothing, 1, 4);

@@ -84,9 +84,11 @@ START_TEST(copying_in_iteration_order_is_linear_with_a_shared_hasher) {
     ck_assert_double_lt(cost_of_copying(hasher, tornado_table_keys(table), size), 5);
 
     /* The order of the slots, in which other tables iterate, is the one that would be slow. */
-    for (size_t slot = 0, found = 0; found < size; slot++) {
-        keys[found] = tnd_slot_key(&table->arrays.slots[slot]);
-        found += table->arrays.slots[slot].id != TORNADO_TABLE_ABSENT;
+    const tnd_slots *slots = &table->arrays.slots;
+    for (size_t place = 0, found = 0; found < size; place++) {
+        if (!tnd_slot_is_empty(tnd_slot_at(slots, place))) {
+            keys[found++] = tnd_slot_key(slots, tnd_slot_at(slots, place));
+        }
     }
     ck_assert_double_gt(cost_of_copying(hasher, keys, size), 100);
     tornado_table_destroy(table);
