@@ -10,15 +10,22 @@ def pages():
 
 
 def test_links_in_the_docs_lead_somewhere():
-    for page in pages():
-        for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    link = re.compile(r"\]\((?!https?:|#)([^)#\s]+)")
+    targets = [page.parent / name for page in pages() for name in link.findall(page.read_text())]
+    assert targets and [target for target in targets if not target.exists()] == []
+
+
+def test_contributors_are_told_of_every_stage():
+    page = (ROOT / "CONTRIBUTING.md").read_text()
+    told = set(re.findall(r"`([\w-]+)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.M))))
+    assert told == {stage.name for stage in (ROOT / "scripts/stages").iterdir()}
 
 
 def test_the_manual_names_every_public_function():
     manual = "".join(page.read_text() for page in pages())
     listed = (ROOT / "tests/packaging/interface.txt").read_text()
     functions = re.findall(r"^(?:function|inline) (\w+)", listed, re.M)
+    assert functions
     assert [name for name in functions if not re.search(rf"\b{name}\b", manual)] == []
 
 
