@@ -3,13 +3,14 @@
 # The suites check the stored hashers and sketches both ways, so saved bytes move between targets.
 
 # test_on NAME FASTEST_KERNEL EMULATOR [CMAKE_ARGUMENT...]; an empty kernel stands for this CPU's.
+# If $only_label is set, only the suites with that label run.
 test_on() {
     local name=$1 kernel=$2 emulator=$3
     shift 3
     say "$name"
     build_tree "$name" --preset tests -DCMAKE_EXE_LINKER_FLAGS=-static \
         -DCMAKE_CROSSCOMPILING_EMULATOR="$emulator" "$@"
-    run_ctest "$name"
+    run_ctest "$name" ${only_label:+--label-regex "$only_label"}
 
     local command=("$emulator" "$(find "$build/$name/bin" -name 'tornadohash*' -type f)")
     local here=$build/everyday/bin/tornadohash fastest arguments
