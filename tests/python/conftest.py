@@ -17,3 +17,10 @@ def hasher():
 @pytest.fixture(scope="session")
 def hashes(hasher):
     return lambda values: hasher.hash(values).tolist()
+
+
+def pytest_collection_modifyitems(items):
+    """A warning that a test does not expect is a fault."""
+    for item in items:
+        if Path(__file__).parent in item.path.parents:
+            item.add_marker(pytest.mark.filterwarnings("error::UserWarning"))

@@ -14,7 +14,11 @@ WINDOW = "SELECT DISTINCT tornado_count_distinct(i % 7) OVER () FROM range(5000)
 
 def package():
     assert FOLDER.is_relative_to(sys.prefix)
-    for name in "_native.abi3.so", "_native.pyi", "py.typed":
+    for name in (
+        "_native.pyd" if sys.platform == "win32" else "_native.abi3.so",
+        "_native.pyi",
+        "py.typed",
+    ):
         assert (FOLDER / name).is_file(), name
     distribution = importlib.metadata.distribution("tornadohash")
     assert distribution.version == tornadohash.__version__

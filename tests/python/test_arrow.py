@@ -4,6 +4,7 @@ import datetime as dt
 from decimal import Decimal
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -91,6 +92,41 @@ def test_polars_types_hash_as_their_values(hasher, hashes, values, dtype):
     assert pairs.tolist() == hasher.hash_rows([values, range(len(values))]).tolist()
 
 
+def test_any_byte_but_zero_is_a_true_bool8(hashes):
+    flags = pa.ExtensionArray.from_storage(pa.bool8(), pa.array([2, -1, 0, None], pa.int8()))
+    expected = [True, True, False, None]
+    assert hashes(flags) == hashes(pd.arrays.ArrowExtensionArray(flags)) == hashes(expected)
+    assert hashes(pa.ListArray.from_arrays([0, 4], flags)) == hashes([expected])
+
+
+def test_the_addresses_of_polars_objects_are_never_hashed(hasher):
+    lazy = pl.DataFrame({"n": [1, 2], "o": pl.Series(["a", "b"], dtype=pl.Object)}).lazy()
+    for call in hasher.hash, hasher.hash_rows, HyperLogLog().update:
+        with pytest.raises(TypeError, match="column 1 has Polars' Object type"):
+            call(lazy.collect_batches())
+    assert hasher.hash(lazy.select("n").collect_batches()).tolist() == hasher.hash([1, 2]).tolist()
+
+
+def test_the_advice_for_a_polars_expression_works(hasher, hashes):
+    with pytest.raises(TypeError, match=r"map_batches\(hasher.hash, return_dtype=polars.UInt64\)"):
+        hasher.hash(pl.col("w"))
+    hashed = pl.col("w").map_batches(hasher.hash, return_dtype=pl.UInt64)
+    assert pl.LazyFrame({"w": WORDS}).select(hashed).collect()["w"].to_list() == hashes(WORDS)
+
+
+def test_lists_that_look_like_rows_stay_columns_with_a_warning(hasher):
+    pairs = [[1, 2], [3, 4], [5, 6], [7, 8], [9, 10]]
+    as_columns = list(map(np.array, pairs))
+    with pytest.warns(UserWarning, match=r"2 rows of 5 columns.*update\(\[tuple\(row\)") as caught:
+        assert HyperLogLog().update_rows(pairs) == HyperLogLog().update_rows(as_columns)
+    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(UserWarning, match=r"partition\(\[tuple\(row\)"):
+        assert len(hasher.partition_rows(pairs, 4)) == 2
+    assert round(HyperLogLog().update([tuple(row) for row in pairs]).estimate()) == 5
+    with pytest.warns(UserWarning, match="a set has no order"):
+        hasher.hash_rows([{1, 2}, [3, 4]])
+
+
 def test_a_sketch_holds_one_batch_of_a_reader_at_a_time():
     held = []
 
@@ -140,9 +176,10 @@ def test_bad_exports_are_refused(hasher):
 @pytest.mark.parametrize(
     ("table", "error", "cause"),
     [
-        (pa.table({"id": [1], "tags": [[1]]}), TypeError, "tags.*list"),
-        (pl.DataFrame({"id": [1], "tags": [[1]]}), TypeError, "tags.*list"),
-        (pl.DataFrame({"id": [1], "point": [{"x": 1}]}), TypeError, "point.*struct"),
+        ([pa.table({"id": [1]}), [1]], TypeError, "column 0.*Table is a table"),
+        (pl.DataFrame({"id": [1]}).lazy(), TypeError, r"LazyFrame.*collect\(\)"),
+        ([pl.col("id"), pl.col("name")], TypeError, "expression.*map_batches"),
+        ([[1, "a"], [2, "b"]], TypeError, r"mix int and str.*hash\(\[tuple\(row\)"),
         ({"id": [1], "z": [1j]}, TypeError, "column 'z'.*complex"),
         ({"a": [1], "b": [1, 2]}, ValueError, "'b' has 2 rows, but 'a' has 1"),
         ([], ValueError, "at least one column"),

@@ -78,12 +78,12 @@ def test_sketches_of_different_hashers_are_not_taken_for_each_other(hasher):
 
 
 def test_bad_arguments_are_refused_before_anything_runs():
-    frame = dd.from_pandas(table(rows=4).assign(z=1j), 2)
+    frame = dd.from_pandas(table(rows=4), 2)
     for call, error, cause in (
         (lambda: shuffle(frame, "nmae"), ValueError, "no column 'nmae'"),
         (lambda: shuffle(frame, []), ValueError, "at least one"),
         (lambda: shuffle(frame, "key", 0), ValueError, "parts is 0"),
-        (lambda: shuffle(frame, "z"), TypeError, "complex"),
+        (lambda: shuffle(frame), TypeError, "pass `on`"),
         (lambda: shuffle(table(), "key"), TypeError, "Dask DataFrame"),
         (lambda: HyperLogLog().update(frame.key), TypeError, "tornadohash.dask"),
         (lambda: count_distinct(table()), TypeError, "Dask DataFrame or Series"),
@@ -165,6 +165,17 @@ class TestCluster:
         )
         joined = sum(len(a.merge(b, on="key")) for a, b in zip(left, right, strict=True))
         assert joined == len(narrow.merge(wide, on="key")) > 0
+
+    def test_what_arrow_cannot_carry_arrives_as_it_was(self, cluster, hasher):
+        original = table(rows=200).assign(
+            pair=[(1, "a")] * 200, z=1j, thin=pd.arrays.SparseArray([0] * 200)
+        )
+        original.columns = pd.MultiIndex.from_tuples(
+            [("key", 0), ("a", 0), ("a", 0), (1, 2), (1, 3)]
+        )
+        with dask.config.set({"dataframe.convert-string": False}):
+            shuffled = shuffle(self.spread(cluster, original, 4), "key", 3, hasher=hasher)
+            assert_shuffled(shuffled, original, "key", 3, hasher)
 
     def test_the_merged_sketch_equals_one_process_byte_for_byte(self, cluster, hasher):
         original = table("int32")

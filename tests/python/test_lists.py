@@ -80,6 +80,13 @@ def test_decimals_ignore_the_context(hashes):
         assert hashes([Decimal("1234.5")]) == hashes([12345])
 
 
+def test_strings_of_any_total_size_are_copied_whole(hashes):
+    texts = ["", None, *["x" * size for size in (1, 15, 16, 17, 100_000, 3)], b"\0", "é"] * 20
+    expected = hashes(pa.array(texts, pa.binary()))
+    assert hashes(texts) == hashes(np.array(texts, object)) == expected
+    assert hashes(np.array(texts, object)[::-3]) == expected[::-3]
+
+
 def test_any_iterable_is_a_column(hashes):
     for column in (0, 1, 2), range(3), iter([0, 1, 2]), array.array("h", [0, 1, 2]):
         assert hashes(column) == hashes([0, 1, 2])
@@ -91,7 +98,9 @@ def test_any_iterable_is_a_column(hashes):
     [
         ([1, 2.5], TypeError, "mix float and int"),
         ([1, "1"], TypeError, "mix int and str"),
-        (["a", float("nan")], TypeError, "mix float and str"),
+        (["a", float("nan")], TypeError, "row 1 is NaN.*put None in its place"),
+        ([float("nan"), NOON], TypeError, "row 0 is NaN"),
+        (pd.Series(["fig", None]).to_numpy(), TypeError, "row 1 is NaN.*na_value=None"),
         ([Decimal(1), 1], TypeError, "mix Decimal and int"),
         ([np.timedelta64(1, "s"), 1], TypeError, "mix int and timedelta64"),
         ([Decimal("1.5"), Decimal("1.50")], ValueError, "scale 1 and Decimal of scale 2"),
@@ -104,7 +113,7 @@ def test_any_iterable_is_a_column(hashes):
         (["\ud800"], ValueError, "surrogates"),
         ([1j], TypeError, "complex"),
         ([np.longdouble(1)], TypeError, "longdouble"),
-        ([(1, 2)], TypeError, "tuple.*hash_rows"),
+        ([[1], 2], TypeError, "mix int and list"),
         ("abc", TypeError, "not str; put one value in a list"),
         (b"abc", TypeError, "not bytes"),
         (7, TypeError, "not int"),

@@ -72,6 +72,11 @@ def test_a_structured_array_is_a_table(hasher, hashes):
     assert hashes(table) == hasher.hash_rows([[1, 2], ["a", "b"]]).tolist()
 
 
+def test_a_field_may_hold_arrays_or_records(hasher, hashes):
+    table = np.array([([1, 2], (3, "a"))], [("pair", "i2", 2), ("record", "i1,U1")])
+    assert hashes(table) == hasher.hash_rows([[[1, 2]], [(3, "a")]]).tolist()
+
+
 def test_contiguous_numbers_are_not_copied(hasher):
     keys = np.arange(100_000)
     tracemalloc.start()
@@ -85,8 +90,8 @@ def test_input_is_let_go_after_success_and_failure(hasher):
     keys = np.arange(3)
     before = sys.getrefcount(keys)
     hasher.hash(keys)
-    with pytest.raises(TypeError):
-        hasher.hash_rows([keys, pa.array([[1]] * 3)])
+    with pytest.raises(ValueError, match="index"):
+        hasher.hash_rows([keys, pa.DictionaryArray.from_arrays([5] * 3, ["a"], safe=False)])
     assert sys.getrefcount(keys) == before
 
 

@@ -19,7 +19,12 @@ def test_the_examples_print_what_the_page_shows(root, page, tmp_path, monkeypatc
 def test_every_public_name_is_in_the_manual(root):
     pages = "".join((root / "docs" / page).read_text("utf-8") for page in ("python.md", "dask.md"))
     names = {*tornadohash.__all__, *tornadohash.dask.__all__, *tornadohash.duckdb.__all__}
-    for kind in tornadohash.Hasher, tornadohash.HyperLogLog, tornadohash.Similarity:
+    for kind in (
+        tornadohash.Hasher,
+        tornadohash.HyperLogLog,
+        tornadohash.Similarity,
+        tornadohash.Pieces,
+    ):
         names.update(name for name in dir(kind) if not name.startswith("_"))
     assert names - set(re.findall(r"\w+", pages)) == {"Options"}  # a dict, to its users
 

@@ -3,10 +3,12 @@ import subprocess
 import sys
 from decimal import Decimal
 
+import frames
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+from tornadohash import MixedTypesWarning
 
 MOMENT = dt.datetime(2013, 1, 1, 5, tzinfo=dt.UTC)
 
@@ -81,9 +83,66 @@ def test_categories_may_be_chunked(hashes):
     assert hashes(pd.Categorical.from_codes([1, -1], categories)) == hashes(["b", None])
 
 
-def test_a_dtype_without_a_key_names_its_column(hasher):
-    with pytest.raises(TypeError, match=r"column 'span'.*Interval"):
-        hasher.hash(pd.DataFrame({"span": pd.interval_range(0, 2)}))
+def test_chunked_categories_keep_their_unit(hashes):
+    times = pa.chunked_array([[1], [2]], pa.time32("s"))
+    categorical = pd.Categorical.from_codes([0, 1], pd.arrays.ArrowExtensionArray(times))
+    assert hashes(categorical) == hashes(times) == hashes([1, 2])
+
+
+@pytest.mark.parametrize("level", [[2**62 + 1, 5], [True, False], pd.Categorical([2**62 + 1, 5])])
+def test_a_gap_in_a_level_does_not_change_the_other_rows(hashes, level):
+    index = pd.MultiIndex([level, ["x", "y"]], [[0, 1, -1], [0, 0, 1]])
+    rows = [(level[0], "x"), (level[1], "x"), (None, "y")]
+    assert hashes(index) == [hashes([row])[0] for row in rows]
+
+
+def test_levels_named_by_numbers_are_taken_by_position(hashes):
+    index = pd.DataFrame([[10, "a", 1.0], [20, "a", 2.0]]).set_index([2, 0]).index
+    assert hashes(index) == hashes([(1.0, 10), (2.0, 20)])
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        pd.Series(pd.PeriodIndex(["2020-01", None, "1960-05"], freq="M")),
+        pd.Series(pd.IntervalIndex.from_tuples([(0.5, 1), None, (2, 3)])),
+        pd.Series(pd.interval_range(pd.Timestamp(MOMENT), periods=2)),
+        pd.cut(pd.Series([1, 9, 3]), [0, 2, 4]),
+    ],
+    ids=lambda series: str(series.dtype),
+)
+def test_periods_and_intervals_hash_as_through_pyarrow(hashes, series):
+    objects = series.astype(object)
+    plain = series
+    if series.dtype == "category":
+        plain = pa.array([None if pd.isna(i) else {"a": i.left, "b": i.right} for i in objects])
+    assert hashes(series) == hashes(objects) == hashes(pa.array(plain))
+
+
+def test_objects_of_any_types_may_share_a_column(hashes):
+    values = [1, "a", None, (1, 2), (1, 2, "x"), [1], 2**70, MOMENT, {"a": 1}, "b", 7]
+    for some in values, [value for value in values if not isinstance(value, tuple)]:
+        assert hashes(pd.Series(some)) == [hashes([value])[0] for value in some]
+    with pytest.warns(MixedTypesWarning, match="float and int"):
+        assert hashes(pd.Series([1, 1.0], dtype=object)) == hashes([1]) + hashes([1.0])
+
+
+def test_a_value_without_a_key_names_its_column(hasher):
+    with pytest.raises(TypeError, match=r"column 'span'.*range"):
+        hasher.hash(pd.DataFrame({"span": [range(2), range(3)]}))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_rows_share_a_hash_exactly_where_groupby_puts_them_together(hasher, seed):
+    random = np.random.default_rng(seed)
+    table = frames.random_frame(random, frames.KINDS[seed % len(frames.KINDS)])
+    hashed = hasher.hash(table)
+    numbered = table.set_axis(range(table.shape[1]), axis="columns").reset_index(drop=True)
+    groups = numbered.groupby(list(numbered), dropna=False, observed=True, sort=False).ngroup()
+    assert len(set(zip(groups, hashed, strict=True))) == groups.nunique() == len(set(hashed))
+    for row in random.integers(len(table), size=3):
+        assert hasher.hash(table.iloc[row : row + 1]) == hashed[row]
+    assert hasher.hash(table.index[3:4]) == hasher.hash(table.index)[3]
 
 
 def test_pandas_needs_no_pyarrow(hashes):

@@ -1,4 +1,5 @@
 import copy
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,30 @@ def test_the_stored_samples_are_still_written_and_read(root):
     ]:
         sample = (root / "tests/data" / name).read_bytes()
         assert empty.update(range(100)).save() == sample == empty.restore(sample).save()
+
+
+@pytest.mark.parametrize("pick", [lambda h: h % 10 == 0, lambda h: h & 0xFF00 < 0x1000])
+def test_keys_picked_by_their_own_hashes_get_an_error_and_not_a_number(pick):
+    ids = np.arange(1_000_000)
+    picked = ids[pick(Hasher().hash(ids))]
+    sketch = HyperLogLog().update(picked)
+    for call in sketch.estimate, sketch.bounds, pickle.loads(pickle.dumps(sketch)).estimate:
+        with pytest.raises(ValueError, match="seed"):
+            call()
+    assert "picked" in repr(sketch)
+    cured = HyperLogLog(Hasher(1)).update(picked)
+    assert cured.estimate() == pytest.approx(len(picked), rel=0.04)
+    assert sketch.update(ids).estimate() == pytest.approx(len(ids), rel=0.04)
+
+
+def test_a_similarity_of_picked_keys_is_refused_and_its_signature_warns():
+    ids = np.arange(200_000)
+    picked = Similarity().update(ids[Hasher().hash(ids) % 10 == 0])
+    for call in picked.estimate, picked.bounds:
+        with pytest.raises(ValueError, match="seed"):
+            call(Similarity().update(ids))
+    with pytest.warns(UserWarning, match="seed"):
+        picked.signature()
 
 
 @each_kind

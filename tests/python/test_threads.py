@@ -3,8 +3,9 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pyarrow as pa
 import pytest
-from tornadohash import HyperLogLog, Similarity
+from tornadohash import HyperLogLog, Similarity, _native
 
 
 @pytest.mark.parametrize("kind", [HyperLogLog, Similarity])
@@ -52,3 +53,45 @@ def test_other_threads_run_during_a_call(hasher, call):
     finally:
         sys.setswitchinterval(interval)
         other.join()
+
+
+def large_table():
+    numbers = np.arange(200_003)
+    words = pa.array(["a", None, "longer than twelve bytes"]).take(numbers % 3)
+    chunks = pa.chunked_array([words[:70_001], words[70_001:]])
+    lists = pa.ListArray.from_arrays(np.arange(len(numbers) + 1) // 2, numbers)
+    return pa.table([numbers, chunks, words.dictionary_encode(), lists], list("abcd"))
+
+
+@pytest.mark.parametrize("threads", [2, 5, None])
+def test_threads_change_no_result(hasher, threads):
+    table = large_table()
+    hashes, parts = hasher.hash(table), hasher.partition(table, 7)
+    for source in lambda: table, lambda: table.to_reader(9000):
+        assert np.array_equal(hasher.hash(source(), threads=threads), hashes)
+        assert np.array_equal(hasher.partition(source(), 7, threads=threads), parts)
+        for kind in HyperLogLog, Similarity:
+            assert kind().update(source(), threads=threads) == kind().update(table)
+    assert np.array_equal(hasher.hash_rows(table.columns, threads=threads), hashes)
+
+
+def test_threads_work_at_the_same_time(hasher, monkeypatch):
+    both, real = threading.Barrier(2), _native.hash_batch
+    monkeypatch.setattr(_native, "hash_batch", lambda *given: (both.wait(60), real(*given)))
+    keys = np.arange(2**16)
+    found = hasher.hash(keys, threads=2)
+    monkeypatch.undo()
+    assert np.array_equal(found, hasher.hash(keys))
+
+
+def test_a_failure_on_any_thread_is_raised_and_changes_no_sketch(hasher):
+    indices = np.zeros(200_000, np.int32)
+    indices[-1] = 5
+    column = pa.DictionaryArray.from_arrays(indices, ["a"], safe=False)
+    sketch = HyperLogLog()
+    for call in hasher.hash, sketch.update:
+        with pytest.raises(ValueError, match="index"):
+            call(column, threads=3)
+        with pytest.raises(ValueError, match="threads is 0"):
+            call([1], threads=0)
+    assert sketch == HyperLogLog()

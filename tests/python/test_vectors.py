@@ -51,7 +51,9 @@ def check_line(hasher, kind, *fields):
         key, parts, expected = fields
         assert hasher.partition([int(key, 16)], int(parts))[0] == int(expected)
     elif kind == "row":
-        assert hasher.hash_rows([[cell(text)] for text in fields[1:-1]])[0] == int(fields[-1], 16)
+        cells = [cell(text) for text in fields[1:-1]]
+        assert hasher.hash_rows([iter([each]) for each in cells])[0] == int(fields[-1], 16)
+        assert hasher.hash([tuple(cells)])[0] == int(fields[-1], 16)
     else:
         for column in spellings(kind, fields[0]):
             assert hasher.hash(column)[0] == int(fields[-1], 16), (kind, fields)

@@ -23,22 +23,14 @@ static void destroy_array(PyObject *capsule) {
     PyMem_Free(array);
 }
 
-static PyObject *own(void *block, const char *name, PyCapsule_Destructor destroy) {
-    PyObject *capsule = block ? PyCapsule_New(block, name, destroy) : PyErr_NoMemory();
-    if (!capsule) {
-        PyMem_Free(block);
-    }
-    return capsule;
-}
-
 PyObject *new_schema_capsule(size_t size, struct ArrowSchema **schema) {
     *schema = PyMem_Calloc(1, size);
-    return own(*schema, SCHEMA_CAPSULE, destroy_schema);
+    return own_block(*schema, SCHEMA_CAPSULE, destroy_schema);
 }
 
 PyObject *new_array_capsule(size_t size, struct ArrowArray **array) {
     *array = PyMem_Calloc(1, size);
-    return own(*array, ARRAY_CAPSULE, destroy_array);
+    return own_block(*array, ARRAY_CAPSULE, destroy_array);
 }
 
 static void *pointer_in(PyObject *capsule, const char *name) {
@@ -49,7 +41,11 @@ static void *pointer_in(PyObject *capsule, const char *name) {
     return PyCapsule_GetPointer(capsule, name);
 }
 
-static struct ArrowArray *array_in(PyObject *capsule) {
+struct ArrowSchema *schema_in(PyObject *capsule) {
+    return pointer_in(capsule, SCHEMA_CAPSULE);
+}
+
+struct ArrowArray *array_in(PyObject *capsule) {
     struct ArrowArray *array = pointer_in(capsule, ARRAY_CAPSULE);
     if (array && (!array->release || array->length < 0 || array->offset < 0 ||
                   array->offset > INT64_MAX - array->length)) {
@@ -113,72 +109,6 @@ static PyObject *stream_next(PyObject *Py_UNUSED(module), PyObject *source) {
     }
     Py_DECREF(capsule);
     return code == 0 ? Py_NewRef(Py_None) : raise_stream_error(stream, code);
-}
-
-/* Shallow copies, which are never released: they let us slice and name another library's array. */
-struct stretch {
-    struct ArrowSchema schema;
-    struct ArrowArray array;
-};
-
-static bool read_stretch(PyObject *tuple, Py_ssize_t count, struct stretch *stretch) {
-    const char *name;
-    PyObject *schema_capsule, *array_capsule;
-    Py_ssize_t start;
-    if (!PyArg_ParseTuple(tuple, "zOOn", &name, &schema_capsule, &array_capsule, &start)) {
-        return false;
-    }
-    const struct ArrowSchema *schema = pointer_in(schema_capsule, SCHEMA_CAPSULE);
-    const struct ArrowArray *array = schema ? array_in(array_capsule) : NULL;
-    if (!array) {
-        return false;
-    }
-    if (start < 0 || count < 0 || count > array->length - start) {
-        PyErr_SetString(PyExc_ValueError, "the rows lie outside the array");
-        return false;
-    }
-    *stretch = (struct stretch){*schema, *array};
-    if (name) {
-        stretch->schema.name = name;
-    }
-    stretch->array.offset += start;
-    stretch->array.length = count;
-    if (count != array->length && array->null_count != 0) {
-        stretch->array.null_count = -1;
-    }
-    return true;
-}
-
-bool open_batch(PyObject *tuple, batch *rows) {
-    Py_ssize_t count;
-    PyObject *columns;
-    *rows = (batch){0};
-    if (!PyArg_ParseTuple(tuple, "nO!", &count, &PyTuple_Type, &columns)) {
-        return false;
-    }
-    rows->count = (size_t)count;
-    rows->width = (size_t)PyTuple_Size(columns);
-    rows->schemas = PyMem_Calloc(rows->width, sizeof(const struct ArrowSchema *));
-    rows->arrays = PyMem_Calloc(rows->width, sizeof(const struct ArrowArray *));
-    rows->stretches = PyMem_Calloc(rows->width, sizeof *rows->stretches);
-    if (!rows->schemas || !rows->arrays || !rows->stretches) {
-        PyErr_NoMemory();
-        return false;
-    }
-    for (size_t i = 0; i < rows->width; i++) {
-        if (!read_stretch(PyTuple_GetItem(columns, (Py_ssize_t)i), count, &rows->stretches[i])) {
-            return false;
-        }
-        rows->schemas[i] = &rows->stretches[i].schema;
-        rows->arrays[i] = &rows->stretches[i].array;
-    }
-    return true;
-}
-
-void close_batch(batch *rows) {
-    PyMem_Free(rows->schemas);
-    PyMem_Free(rows->arrays);
-    PyMem_Free(rows->stretches);
 }
 
 PyMethodDef arrow_functions[] = {

@@ -20,11 +20,18 @@
         PyEval_RestoreThread(paused);                                                              \
     } while (0)
 
-extern PyMethodDef arrow_functions[], bounds_functions[], buffer_functions[], hasher_functions[],
-    sketch_functions[];
+extern PyMethodDef arrow_functions[], batch_functions[], bounds_functions[], buffer_functions[],
+    hasher_functions[], pieces_functions[], schema_functions[], sketch_functions[],
+    string_functions[];
 
 /* Raises the exception that fits the status, and returns NULL. `error` may be NULL or empty. */
 PyObject *raise_status(tornado_status status, const tornado_error *error);
+
+/* None for TORNADO_OK, and otherwise what raise_status gives. */
+PyObject *none_or_raise(tornado_status status, const tornado_error *error);
+
+/* A capsule around a block from PyMem_Malloc, which may be NULL. It frees the block if it fails. */
+PyObject *own_block(void *block, const char *name, PyCapsule_Destructor destroy);
 
 /* Converters for "O&": a capsule to a `const tornado_hasher *`, and (char_bits, derived, mix_bits,
  * kernel) to tornado_options, which borrow the kernel's name. */
@@ -36,17 +43,23 @@ int to_options(PyObject *tuple, void *options);
 PyObject *new_schema_capsule(size_t size, struct ArrowSchema **schema);
 PyObject *new_array_capsule(size_t size, struct ArrowArray **array);
 
-/* Equally long stretches of some Arrow arrays, as the library's _arrow_rows calls take them. */
+/* The struct in such a capsule, or NULL with an exception set. */
+struct ArrowSchema *schema_in(PyObject *capsule);
+struct ArrowArray *array_in(PyObject *capsule);
+
+/* Some rows of the user's values, as the library's calls on rows take them. */
 typedef struct batch {
-    const struct ArrowSchema **schemas;
-    const struct ArrowArray **arrays;
-    struct stretch *stretches;
+    tornado_column *columns;
     size_t width, count;
+    struct ArrowSchema *named; /* shallow copies that carry the columns' names, never released */
 } batch;
 
-/* Fills a batch from (count, ((name, schema, array, start), ...)), which must outlive it. Returns
- * false with an exception set; close the batch either way. */
-bool open_batch(PyObject *tuple, batch *rows);
+/* A converter for "O&" from a Batch of _rows.py, which must outlive the batch. Once all arguments
+ * are parsed, the caller owes a close_batch. */
+int to_batch(PyObject *tuple, void *rows);
 void close_batch(batch *rows);
+
+/* TORNADO_OK if `output` has `size` bytes for each row. */
+tornado_status check_room(const Py_buffer *output, const batch *rows, size_t size);
 
 #endif

@@ -141,37 +141,33 @@ static PyObject *kernel_name(PyObject *Py_UNUSED(module), PyObject *number) {
 }
 
 /* Writes hashes, or partitions where `parts` is not 0. */
-static PyObject *write_results(const tornado_hasher *hasher, const batch *rows, uint32_t parts,
-                               const Py_buffer *output) {
-    if ((size_t)output->len / (parts ? sizeof(uint32_t) : sizeof(uint64_t)) < rows->count) {
-        return raise_status(TORNADO_BUFFER_TOO_SMALL, NULL);
+static tornado_status write_results(const tornado_hasher *hasher, const batch *rows, uint32_t parts,
+                                    const Py_buffer *output, tornado_error *error) {
+    tornado_status status = check_room(output, rows, parts ? sizeof(uint32_t) : sizeof(uint64_t));
+    if (status != TORNADO_OK) {
+        return status;
     }
-    tornado_status status;
-    tornado_error error = {{0}};
-    if (parts) {
-        WITHOUT_GIL(status = tornado_partition_arrow_rows(hasher, rows->schemas, rows->arrays,
-                                                          rows->width, parts, output->buf, &error));
-    } else {
-        WITHOUT_GIL(status = tornado_hash_arrow_rows(hasher, rows->schemas, rows->arrays,
-                                                     rows->width, output->buf, &error));
-    }
-    return status == TORNADO_OK ? Py_NewRef(Py_None) : raise_status(status, &error);
+    return parts ? tornado_partition_rows(hasher, rows->columns, rows->width, rows->count, parts,
+                                          output->buf, error)
+                 : tornado_hash_rows(hasher, rows->columns, rows->width, rows->count, output->buf,
+                                     error);
 }
 
 static PyObject *hash_batch(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const tornado_hasher *hasher;
-    PyObject *tuple;
     unsigned parts;
+    batch rows;
     Py_buffer output;
-    if (!PyArg_ParseTuple(arguments, "O&OIw*", to_hasher, &hasher, &tuple, &parts, &output)) {
+    if (!PyArg_ParseTuple(arguments, "O&IO&w*", to_hasher, &hasher, &parts, to_batch, &rows,
+                          &output)) {
         return NULL;
     }
-    batch rows;
-    PyObject *result =
-        open_batch(tuple, &rows) ? write_results(hasher, &rows, parts, &output) : NULL;
+    tornado_status status;
+    tornado_error error = {{0}};
+    WITHOUT_GIL(status = write_results(hasher, &rows, parts, &output, &error));
     close_batch(&rows);
     PyBuffer_Release(&output);
-    return result;
+    return none_or_raise(status, &error);
 }
 
 PyMethodDef hasher_functions[] = {

@@ -22,15 +22,29 @@ PyObject *raise_status(tornado_status status, const tornado_error *error) {
     return PyErr_Format(exception_for(status), "%s", text);
 }
 
+PyObject *none_or_raise(tornado_status status, const tornado_error *error) {
+    return status == TORNADO_OK ? Py_NewRef(Py_None) : raise_status(status, error);
+}
+
+PyObject *own_block(void *block, const char *name, PyCapsule_Destructor destroy) {
+    PyObject *capsule = block ? PyCapsule_New(block, name, destroy) : PyErr_NoMemory();
+    if (!capsule) {
+        PyMem_Free(block);
+    }
+    return capsule;
+}
+
 static bool fill_module(PyObject *module) {
-    PyMethodDef *tables[] = {arrow_functions, bounds_functions, buffer_functions, hasher_functions,
-                             sketch_functions};
+    PyMethodDef *tables[] = {arrow_functions,  batch_functions,  bounds_functions,
+                             buffer_functions, hasher_functions, pieces_functions,
+                             schema_functions, sketch_functions, string_functions};
     for (size_t i = 0; i < sizeof tables / sizeof tables[0]; i++) {
         if (PyModule_AddFunctions(module, tables[i]) < 0) {
             return false;
         }
     }
     return PyModule_AddStringConstant(module, "VERSION", tornado_version()) == 0 &&
+           PyModule_AddIntConstant(module, "MAX_NESTING", TORNADO_MAX_NESTING) == 0 &&
            PyModule_AddIntConstant(module, "PRECISION", TORNADO_HLL_DEFAULT_PRECISION) == 0 &&
            PyModule_AddIntConstant(module, "BINS", TORNADO_SIMILARITY_DEFAULT_BINS) == 0;
 }

@@ -1,6 +1,8 @@
 /* Both kinds of sketch. The caller keeps other threads away from one that is changing. */
 #include "binding.h"
 
+#include <math.h>
+
 #include <tornadohash/hll.h>
 #include <tornadohash/similarity.h>
 
@@ -121,30 +123,27 @@ static PyObject *describe_sketch(PyObject *Py_UNUSED(module), PyObject *capsule)
     return Py_BuildValue("IK", size, fingerprint);
 }
 
-static PyObject *add_rows(sketch into, const tornado_hasher *hasher, const batch *rows) {
-    tornado_status status;
-    tornado_error error = {{0}};
-    if (into.hll) {
-        WITHOUT_GIL(status = tornado_hll_update_arrow_rows(into.hll, hasher, rows->schemas,
-                                                           rows->arrays, rows->width, &error));
-    } else {
-        WITHOUT_GIL(status = tornado_similarity_update_arrow_rows(
-                        into.similarity, hasher, rows->schemas, rows->arrays, rows->width, &error));
-    }
-    return status == TORNADO_OK ? Py_NewRef(Py_None) : raise_status(status, &error);
+static tornado_status add_rows(sketch into, const tornado_hasher *hasher, const batch *rows,
+                               tornado_error *error) {
+    return into.hll ? tornado_hll_update_rows(into.hll, hasher, rows->columns, rows->width,
+                                              rows->count, error)
+                    : tornado_similarity_update_rows(into.similarity, hasher, rows->columns,
+                                                     rows->width, rows->count, error);
 }
 
 static PyObject *update_sketch(PyObject *Py_UNUSED(module), PyObject *arguments) {
     sketch into;
     const tornado_hasher *hasher;
-    PyObject *tuple;
-    if (!PyArg_ParseTuple(arguments, "O&O&O", to_sketch, &into, to_hasher, &hasher, &tuple)) {
+    batch rows;
+    if (!PyArg_ParseTuple(arguments, "O&O&O&", to_sketch, &into, to_hasher, &hasher, to_batch,
+                          &rows)) {
         return NULL;
     }
-    batch rows;
-    PyObject *result = open_batch(tuple, &rows) ? add_rows(into, hasher, &rows) : NULL;
+    tornado_status status;
+    tornado_error error = {{0}};
+    WITHOUT_GIL(status = add_rows(into, hasher, &rows, &error));
     close_batch(&rows);
-    return result;
+    return none_or_raise(status, &error);
 }
 
 static PyObject *merge_sketch(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -156,12 +155,28 @@ static PyObject *merge_sketch(PyObject *Py_UNUSED(module), PyObject *arguments) 
     tornado_status status =
         into.hll ? tornado_hll_merge(into.hll, from.hll, &error)
                  : tornado_similarity_merge(into.similarity, from.similarity, &error);
-    return status == TORNADO_OK ? Py_NewRef(Py_None) : raise_status(status, &error);
+    return none_or_raise(status, &error);
 }
 
-static PyObject *hll_estimate(PyObject *Py_UNUSED(module), PyObject *capsule) {
+static PyObject *check_sketch(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    sketch of;
+    if (!to_sketch(capsule, &of)) {
+        return NULL;
+    }
+    tornado_error error = {{0}};
+    tornado_status status = of.hll ? tornado_hll_check(of.hll, &error)
+                                   : tornado_similarity_check(of.similarity, &error);
+    return none_or_raise(status, &error);
+}
+
+static PyObject *hll_estimate(PyObject *module, PyObject *capsule) {
     tornado_hll *hll;
-    return to_hll(capsule, &hll) ? PyFloat_FromDouble(tornado_hll_estimate(hll)) : NULL;
+    if (!to_hll(capsule, &hll)) {
+        return NULL;
+    }
+    double estimate = tornado_hll_estimate(hll);
+    /* The check says why there is no estimate. */
+    return isnan(estimate) ? check_sketch(module, capsule) : PyFloat_FromDouble(estimate);
 }
 
 static PyObject *hll_bounds(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -209,7 +224,7 @@ static PyObject *similarity_signature(PyObject *Py_UNUSED(module), PyObject *arg
     tornado_status status;
     WITHOUT_GIL(status = tornado_similarity_signature(of, output.buf, capacity));
     PyBuffer_Release(&output);
-    return status == TORNADO_OK ? Py_NewRef(Py_None) : raise_status(status, NULL);
+    return none_or_raise(status, NULL);
 }
 
 PyMethodDef sketch_functions[] = {
@@ -220,6 +235,7 @@ PyMethodDef sketch_functions[] = {
     {"describe_sketch", describe_sketch, METH_O, NULL},
     {"update_sketch", update_sketch, METH_VARARGS, NULL},
     {"merge_sketch", merge_sketch, METH_VARARGS, NULL},
+    {"check_sketch", check_sketch, METH_O, NULL},
     {"hll_estimate", hll_estimate, METH_O, NULL},
     {"hll_bounds", hll_bounds, METH_VARARGS, NULL},
     {"similarity_estimate", similarity_estimate, METH_VARARGS, NULL},

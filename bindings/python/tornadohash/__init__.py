@@ -12,15 +12,21 @@ from ._bounds import (
     uniformity_bound,
 )
 from ._hasher import Hasher, kernels
+from ._input import by_value
+from ._pieces import Pieces
 from ._sketches import HyperLogLog, Similarity
+from ._types import MixedTypesWarning
 
 __version__: str = _native.VERSION
 
 __all__ = [
     "Hasher",
     "HyperLogLog",
+    "MixedTypesWarning",
     "Options",
+    "Pieces",
     "Similarity",
+    "by_value",
     "chaining_bound",
     "chernoff_bound",
     "choose_options",

@@ -2,7 +2,10 @@
 
 import numbers
 import operator
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import numpy as np
+import numpy.typing as npt
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
 
@@ -31,6 +34,19 @@ def frozen(name: str, value: Bytes) -> bytes:
     if not isinstance(value, Bytes):
         raise TypeError(f"{name} must be bytes, not {type(value).__name__}")
     return bytes(value)
+
+
+def output(out: npt.NDArray[Any], dtype: type[np.generic], length: int | None) -> npt.NDArray[Any]:
+    """Returns `out` if it can take that many results. A length of None is not known yet."""
+    if not isinstance(out, np.ndarray) or out.dtype != dtype:
+        found = f"one of {out.dtype}" if isinstance(out, np.ndarray) else type(out).__name__
+        raise TypeError(f"out must be a NumPy array of {dtype.__name__}, not {found}")
+    if out.ndim != 1 or length not in (None, len(out)):
+        needed = "1 dimension" if length is None else f"the shape ({length},)"
+        raise ValueError(f"out must have {needed}, not the shape {out.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    return out
 
 
 def kernel_name(kernel: str | None) -> str | None:

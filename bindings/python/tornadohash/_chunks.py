@@ -1,5 +1,7 @@
 """Arrow arrays, the one form in which data reaches the library."""
 
+import struct
+import sys
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,6 +13,14 @@ from . import _native
 Array: TypeAlias = npt.NDArray[Any]
 Nulls: TypeAlias = npt.NDArray[np.bool_] | None
 
+# Keys of an Arrow type's metadata. The first names a type that Arrow has no format for, and the
+# second says under which key of their dicts some values stood. Only _types.py reads them.
+TYPE_NAME = "tornadohash:type"
+DICT_KEY = "tornadohash:key"
+# The library hashes a union with this metadata as the chosen value itself.
+VARIANT = "ARROW:extension:name", "tornadohash.variant"
+
+_MOST_UNION_CHILDREN = 128
 _NUMBER_FORMATS = {
     **{("i", 1 << i): letter for i, letter in enumerate("csil")},
     **{("u", 1 << i): letter for i, letter in enumerate("CSIL")},
@@ -19,11 +29,27 @@ _NUMBER_FORMATS = {
 
 
 class Chunk(NamedTuple):
-    """Two capsules of Arrow's PyCapsule interface."""
+    """Two capsules of Arrow's PyCapsule interface, and which of the array's rows are meant.
+
+    Only a whole array, from row 0, can be a part of another.
+    """
 
     schema: object
     array: object
     length: int
+    start: int = 0
+
+
+class Group(NamedTuple):
+    """The values of one type among others, and the rows at which they stand."""
+
+    rows: Array
+    chunk: Chunk
+
+
+def _metadata(pair: tuple[str, str]) -> bytes:
+    texts = [text.encode() for text in pair]
+    return struct.pack("i", 1) + b"".join(struct.pack("i", len(text)) + text for text in texts)
 
 
 def _validity(nulls: Nulls) -> Array | None:
@@ -32,30 +58,143 @@ def _validity(nulls: Nulls) -> Array | None:
     return ~np.packbits(nulls, bitorder="little")
 
 
+def _assembled(
+    arrow_format: str,
+    length: int,
+    buffers: tuple[object, ...],
+    children: Sequence[Chunk] = (),
+    dictionary: Chunk | None = None,
+    note: tuple[str, str] | None = None,
+) -> Chunk:
+    schema = _native.make_schema(
+        arrow_format,
+        note and _metadata(note),
+        tuple([child.schema for child in children]),
+        dictionary and dictionary.schema,
+    )
+    arrays = tuple([child.array for child in children])
+    array = _native.make_array(length, buffers, arrays, dictionary and dictionary.array)
+    return Chunk(schema, array, length)
+
+
 def of_buffers(arrow_format: str, length: int, nulls: Nulls, *buffers: object) -> Chunk:
-    array = _native.make_array(length, (_validity(nulls), *buffers))
-    return Chunk(_native.make_schema(arrow_format), array, length)
+    return _assembled(arrow_format, length, (_validity(nulls), *buffers))
 
 
-def of_numbers(numbers: Array, nulls: Nulls) -> Chunk:
+def of_nulls(length: int) -> Chunk:
+    return _assembled("n", length, ())
+
+
+def of_numbers(
+    numbers: Array, nulls: Nulls = None, arrow_format: str = "", type_name: str = ""
+) -> Chunk:
     """Booleans, integers or floats. Only strided or byte-swapped numbers are copied."""
     dtype = numbers.dtype
     if dtype.kind == "b":
         return of_buffers("b", len(numbers), nulls, np.packbits(numbers, bitorder="little"))
     native = np.ascontiguousarray(numbers, None if dtype.isnative else dtype.newbyteorder("="))
-    return of_buffers(_NUMBER_FORMATS[dtype.kind, dtype.itemsize], len(native), nulls, native)
+    return _assembled(
+        arrow_format or _NUMBER_FORMATS[dtype.kind, dtype.itemsize],
+        len(native),
+        (_validity(nulls), native),
+        note=(TYPE_NAME, type_name) if type_name else None,
+    )
 
 
-def of_strings(strings: Sequence[str | bytes], nulls: Nulls) -> Chunk:
-    return of_buffers("Z", len(strings), nulls, *_native.pack_strings(tuple(strings)))
+def null_markers() -> tuple[object, ...]:
+    """The objects that stand for NULL. Those of a library that is not loaded cannot occur."""
+    places = ("pandas", "NA"), ("pandas", "NaT"), ("numpy.ma", "masked")
+    return None, *[getattr(sys.modules.get(module), name, None) for module, name in places]
 
 
-def of_codes(codes: Array, dictionary: Chunk) -> Chunk:
+def of_strings(objects: Array, nulls: Nulls = None, nan_is_null: bool = False) -> Chunk | None:
+    """An object array of str, bytes and NULLs. None if it holds anything else."""
+    count = len(objects)
+    offsets, missing = np.empty(count + 1, np.int64), np.zeros(count, np.bool_)
+    data = _native.pack_strings(objects, null_markers(), nan_is_null, offsets, missing)
+    return None if data is None else of_buffers("Z", count, either(nulls, missing), offsets, data)
+
+
+def of_codes(codes: Array, dictionary: Chunk, dict_key: str = "") -> Chunk:
     """Signed indices into `dictionary`, where a negative one is NULL."""
     codes = np.ascontiguousarray(codes)
-    schema = _native.make_schema(_NUMBER_FORMATS["i", codes.itemsize], dictionary.schema)
-    array = _native.make_array(len(codes), (_validity(codes < 0), codes), dictionary.array)
-    return Chunk(schema, array, len(codes))
+    return _assembled(
+        _NUMBER_FORMATS["i", codes.itemsize],
+        len(codes),
+        (_validity(codes < 0), codes),
+        dictionary=dictionary,
+        note=(DICT_KEY, dict_key) if dict_key else None,
+    )
+
+
+def offsets_of(sizes: Array | list[int]) -> Array:
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def of_lists(sizes: list[int], elements: Chunk) -> Chunk:
+    return _assembled("+L", len(sizes), (None, offsets_of(sizes)), [elements])
+
+
+def of_structs(length: int, nulls: Nulls, fields: Sequence[Chunk]) -> Chunk:
+    return _assembled("+s", length, (_validity(nulls),), fields)
+
+
+def _int32(positions: Array) -> Array:
+    if positions.max(initial=0) >= 2**31:
+        raise ValueError("dicts or mixed values hold 2**31 items or more; hash them in parts")
+    return positions.astype(np.int32)
+
+
+def of_maps(sizes: list[int], keys: Chunk, values: Chunk) -> Chunk:
+    entries = of_structs(keys.length, None, [keys, values])
+    return _assembled("+m", len(sizes), (None, _int32(offsets_of(sizes))), [entries])
+
+
+def _places(length: int, groups: Sequence[Group]) -> tuple[Array, Array]:
+    """For each row, its group and its place in that. Both are -1 for a row in none."""
+    choices, places = np.full(length, -1), np.full(length, -1)
+    for choice, (rows, _) in enumerate(groups):
+        choices[rows], places[rows] = choice, np.arange(len(rows))
+    return choices, places
+
+
+def _as_one(groups: Sequence[Group]) -> Group:
+    """One group in which each value keeps its own type."""
+    while len(groups) > _MOST_UNION_CHILDREN:
+        starts = range(0, len(groups), _MOST_UNION_CHILDREN)
+        groups = [_as_one(groups[start : start + _MOST_UNION_CHILDREN]) for start in starts]
+    if len(groups) == 1:
+        return groups[0]
+    sizes = [len(group.rows) for group in groups]
+    choices = np.repeat(np.arange(len(groups), dtype=np.int8), sizes)
+    places = _int32(np.concatenate([np.arange(size) for size in sizes]))
+    arrow_format = "+ud:" + ",".join(map(str, range(len(groups))))
+    children = [group.chunk for group in groups]
+    union = _assembled(arrow_format, len(choices), (choices, places), children, note=VARIANT)
+    return Group(np.concatenate([group.rows for group in groups]), union)
+
+
+def of_groups(length: int, groups: Sequence[Group]) -> Chunk:
+    """Puts each group's values at its rows, which rise. The other rows are NULL."""
+    if not groups:
+        return of_nulls(length)
+    if len(groups) == 1 and len(groups[0].rows) == length:
+        return groups[0].chunk
+    whole = _as_one(groups)
+    return of_codes(_places(length, [whole])[1], whole.chunk)
+
+
+def runs_of_groups(length: int, groups: Sequence[Group]) -> list[Chunk]:
+    """The same, as a chunk for each run of rows from one group."""
+    choices, places = _places(length, groups)
+    chunks = [*[group.chunk for group in groups], of_nulls(length)]
+    starts = [0, *(np.flatnonzero(np.diff(choices)) + 1).tolist()]
+    return [
+        chunks[choices[start]]._replace(length=end - start, start=max(int(places[start]), 0))
+        for start, end in zip(starts, [*starts[1:], length], strict=True)
+    ]
 
 
 def of_arrow_array(source: Any) -> Chunk:

@@ -1,15 +1,18 @@
 import functools
 from collections.abc import Callable
-from typing import Self, TypeVar
+from typing import Self, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
 
 from . import _native
 from ._arguments import Bytes, frozen, kernel_name, options, whole
-from ._input import Column, Values, batches_of, columns_of_rows, columns_of_values, length_of
+from ._input import Values
+from ._pieces import Pieces
+from ._rows import Rows
 
-_Result = TypeVar("_Result", np.uint32, np.uint64)
+_Hashes: TypeAlias = npt.NDArray[np.uint64]
+_Partitions: TypeAlias = npt.NDArray[np.uint32]
 
 
 def kernels() -> list[str]:
@@ -113,39 +116,49 @@ class Hasher:
         """64 bits that identify the function, however it was made and whatever its kernel."""
         return _native.describe_hasher(self._handle)[4]
 
-    def hash(self, values: Values) -> npt.NDArray[np.uint64]:
-        """The hash of each value of a column, or of each row of a table."""
-        return self._apply(columns_of_values(values), 0, np.uint64)
+    def hash(
+        self, values: Values, *, out: _Hashes | None = None, threads: int | None = 1
+    ) -> _Hashes:
+        """The hash of each value of a column, or of each row of a table.
 
-    def hash_rows(self, columns: Values) -> npt.NDArray[np.uint64]:
+        `out` is an array to fill and return. `threads` share the rows; None means all cores.
+        """
+        return self._hash(Rows.of(values, threads), out)
+
+    def hash_rows(
+        self, columns: Values, *, out: _Hashes | None = None, threads: int | None = 1
+    ) -> _Hashes:
         """The hash of each row of a table or a list of columns. Their order matters."""
-        return self._apply(columns_of_rows(columns), 0, np.uint64)
+        return self._hash(Rows.of_columns(columns, "hash", threads), out)
 
-    def partition(self, values: Values, parts: int) -> npt.NDArray[np.uint32]:
+    def partition(
+        self, values: Values, parts: int, *, out: _Partitions | None = None, threads: int | None = 1
+    ) -> _Partitions:
         """For each result of `hash`, its partition, from 0 to parts - 1."""
-        parts = whole("parts", parts, 32, least=1)
-        return self._apply(columns_of_values(values), parts, np.uint32)
+        return self._partition(Rows.of(values, threads), parts, out)
 
-    def partition_rows(self, columns: Values, parts: int) -> npt.NDArray[np.uint32]:
+    def partition_rows(
+        self,
+        columns: Values,
+        parts: int,
+        *,
+        out: _Partitions | None = None,
+        threads: int | None = 1,
+    ) -> _Partitions:
         """For each result of `hash_rows`, its partition, from 0 to parts - 1."""
-        parts = whole("parts", parts, 32, least=1)
-        return self._apply(columns_of_rows(columns), parts, np.uint32)
+        return self._partition(Rows.of_columns(columns, "partition", threads), parts, out)
 
-    def _apply(
-        self, columns: list[Column], parts: int, dtype: type[_Result]
-    ) -> npt.NDArray[_Result]:
-        length = length_of(columns)
-        if length is None:
-            pieces = [np.empty(0, dtype)]
-            for batch in batches_of(columns):
-                pieces.append(np.empty(batch[0], dtype))
-                _native.hash_batch(self._handle, batch, parts, pieces[-1])
-            return np.concatenate(pieces)
-        results, start = np.empty(length, dtype), 0
-        for batch in batches_of(columns):
-            _native.hash_batch(self._handle, batch, parts, results[start:])
-            start += batch[0]
-        return results
+    def pieces(self) -> Pieces:
+        """An empty string to append to, for a value that is streamed or stored apart."""
+        return Pieces(_native.start_pieces(self._handle), self._handle)
+
+    def _hash(self, rows: Rows, out: _Hashes | None) -> _Hashes:
+        return rows.results(functools.partial(_native.hash_batch, self._handle, 0), np.uint64, out)
+
+    def _partition(self, rows: Rows, parts: int, out: _Partitions | None) -> _Partitions:
+        parts = whole("parts", parts, 32, least=1)
+        call = functools.partial(_native.hash_batch, self._handle, parts)
+        return rows.results(call, np.uint32, out)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hasher):

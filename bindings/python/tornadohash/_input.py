@@ -1,4 +1,4 @@
-"""Turning whatever holds the user's data into batches of equally long Arrow arrays."""
+"""Finding the columns in whatever holds the user's data."""
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sized
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from . import _arrays, _chunks, _objects
+from . import _chunks, _native, _objects, _types
 from ._chunks import Chunk
 
 
@@ -18,15 +18,53 @@ class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
 
 
-Values: TypeAlias = ArrowArray | ArrowStream | Iterable[Any]
+class ByValue:
+    """What `by_value` returns."""
 
-# A number of rows, and for each column its name, its schema, its array and the first row in that.
-Batch: TypeAlias = tuple[int, tuple[tuple[str | None, object, object, int], ...]]
+    __slots__ = ("values",)
+
+    def __init__(self, values: Any) -> None:
+        self.values = values
+
+    def __repr__(self) -> str:
+        return f"by_value({self.values!r})"
+
+
+Values: TypeAlias = ArrowArray | ArrowStream | Iterable[Any] | ByValue
+
+
+def by_value(values: Any) -> ByValue:
+    """Marks a column or a table so that equal values of different types get equal hashes.
+
+    Then 3, 3.0 and Decimal("3.00") meet, as do times in different units. Nothing is copied. Mark
+    both sides of a comparison, since a marked value's hash may differ from its plain one.
+    """
+    return values if isinstance(values, ByValue) else ByValue(values)
+
+
+def unwrapped(values: Any, by_value: bool = False) -> tuple[Any, bool]:
+    """The values, and whether they go by value."""
+    return (values.values, True) if isinstance(values, ByValue) else (values, by_value)
 
 
 class Column(NamedTuple):
     name: str | None
+    by_value: bool
     chunks: Iterable[Chunk]  # a list, unless the source can be read only as it comes
+
+
+# What to do with an object that only describes its values.
+_LAZY_KINDS = (
+    (
+        "Expr",
+        "a Polars expression holds no values yet; use "
+        "expression.map_batches(hasher.hash, return_dtype=polars.UInt64), or select it first",
+    ),
+    (
+        "LazyFrame",
+        "a Polars LazyFrame holds no values yet; pass its .collect() or .collect_batches()",
+    ),
+)
 
 
 def _is(values: object, module: str, name: str) -> bool:
@@ -39,135 +77,163 @@ def _is_arrow(values: object) -> bool:
     return hasattr(kind, "__arrow_c_array__") or hasattr(kind, "__arrow_c_stream__")
 
 
-def _arrow_chunks(values: Any) -> Iterable[Chunk]:
+def _refuse_lazy(values: object) -> None:
+    if hasattr(type(values), "__dask_graph__"):
+        raise TypeError("compute the Dask collection first, or use tornadohash.dask")
+    for name, advice in _LAZY_KINDS:
+        if _is(values, "polars", name):
+            raise TypeError(advice)
+
+
+def _without_addresses(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """Polars exports an Object column, and nothing else, as binary values of a fixed size."""
+    for chunk in chunks:
+        for index, field in enumerate(_native.describe_schema(chunk.schema)[2]):
+            if field[0].startswith(b"w:"):
+                raise TypeError(
+                    f"column {index} has Polars' Object type, which a stream exports as addresses; "
+                    "pass each DataFrame of the stream, or the collected one"
+                )
+        yield chunk
+
+
+def _arrow_chunks(values: Any, by_value: bool) -> Iterable[Chunk]:
     if _is(values, "polars", "Series") and values.dtype.is_object():
-        return [_objects.chunk_of(values.to_list())]  # its export would be the objects' addresses
+        return _objects.chunks_of(values.to_list(), by_value)
     if hasattr(type(values), "__arrow_c_array__"):
         return [_chunks.of_arrow_array(values)]
     stream = _chunks.of_arrow_stream(values)
     # A length alone does not say that the data is in memory: a DuckDB query has one.
-    library = type(values).__module__.partition(".")[0]
-    return (
-        list(stream) if library in ("pyarrow", "polars") and isinstance(values, Sized) else stream
-    )
+    libraries = {kind.__module__.partition(".")[0] for kind in type(values).__mro__}
+    if libraries & {"pyarrow", "polars"} and isinstance(values, Sized):
+        return list(stream)
+    return _without_addresses(stream) if "polars" in libraries else stream
 
 
-def _chunks_of(values: Any) -> Iterable[Chunk]:
+def _array_chunks(array: _chunks.Array, by_value: bool) -> list[Chunk]:
+    if array.ndim != 1:
+        advice = "ravel(), or list() for a list in each row, or pass its columns to hash_rows"
+        raise ValueError(
+            f"an array must have 1 dimension, not {array.ndim}; "
+            f"use {'reshape(1)' if array.ndim == 0 else advice}"
+        )
+    return _objects.chunks_of_array(array, None, by_value)
+
+
+def _chunks_of(values: Any, by_value: bool) -> Iterable[Chunk]:
     if isinstance(values, np.ndarray):
-        return [_arrays.chunk_of(values)]
+        return _array_chunks(values, by_value)
     if _is(values, "pandas", "Series") or _is(values, "pandas", "Index"):
         values = values.array
     if _is(values, "pandas.api.extensions", "ExtensionArray"):
         from . import _pandas
 
-        return _pandas.chunks_of(values)
-    if hasattr(type(values), "__dask_graph__"):
-        raise TypeError("compute the Dask collection first, or use tornadohash.dask")
+        return _pandas.chunks_of(values, by_value)
+    _refuse_lazy(values)
     if _is_arrow(values):
-        return _arrow_chunks(values)
+        return _arrow_chunks(values, by_value)
     if isinstance(values, str | bytes | bytearray) or not isinstance(values, Iterable):
         raise TypeError(
             f"expected a column of values, not {type(values).__name__}; put one value in a list"
         )
     if isinstance(values, memoryview) or hasattr(values, "__array__"):
-        return [_arrays.chunk_of(np.asanyarray(values))]
-    return [_objects.chunk_of(tuple(values))]
+        return _array_chunks(np.asanyarray(values), by_value)
+    return _objects.chunks_of(tuple(values), by_value)
 
 
-def _named_columns(table: Any) -> Iterable[tuple[object, Any]] | None:
+def _field(table: Any, name: str) -> Any:
+    """A structured array's field, which may itself hold arrays or records."""
+    field = table[name]
+    return field if field.ndim == table.ndim and field.dtype.names is None else list(field)
+
+
+def _named_columns(table: Any) -> list[tuple[object, Any]] | None:
     """The columns of a table that cannot go whole through Arrow, or None for anything else."""
     if isinstance(table, np.ndarray):
         names = table.dtype.names
-        return None if names is None else [(name, table[name]) for name in names]
+        return None if names is None else [(name, _field(table, name)) for name in names]
     if isinstance(table, Mapping) or _is(table, "pandas", "DataFrame"):
         return list(table.items())
     if _is(table, "pandas", "MultiIndex"):
-        return [(name, table.get_level_values(level)) for level, name in enumerate(table.names)]
+        from . import _pandas
+
+        return list(zip(table.names, _pandas.levels_of(table), strict=True))
     if _is(table, "polars", "DataFrame"):  # its own export may copy
         return [(series.name, series) for series in table.get_columns()]
     return None
 
 
-def _row_column(label: object, values: Any) -> Column:
+def _check_beside_others(values: Any) -> None:
+    if any(_is(values, "pyarrow", name) for name in ("Table", "RecordBatch", "RecordBatchReader")):
+        raise TypeError(f"a {type(values).__name__} is a table, not a column")
+    if isinstance(values, set | frozenset) and len(values) > 1:
+        _types.warn("a set has no order, so its values pair up with the other columns' by chance")
+
+
+def _row_column(label: object, values: Any, by_value: bool, width: int) -> Column:
     name = repr(label)[1:-1] if isinstance(label, str) else str(label)  # without NULs
+    values, by_value = unwrapped(values, by_value)
     try:
         if _named_columns(values) is not None:
             raise TypeError(f"a {type(values).__name__} is a table, not a column")
-        return Column(name, _chunks_of(values))
+        if width > 1:
+            _check_beside_others(values)
+        return Column(name, by_value, _chunks_of(values, by_value))
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"column {label!r}: {error}") from None
 
 
-def _row_columns(named: Iterable[tuple[object, Any]]) -> list[Column]:
-    columns = [_row_column(label, values) for label, values in named]
-    if not columns:
+def _row_columns(named: list[tuple[object, Any]], by_value: bool) -> list[Column]:
+    if not named:
         raise ValueError("a row needs at least one column")
-    return columns
+    return [_row_column(label, values, by_value, len(named)) for label, values in named]
 
 
 def columns_of_values(values: Values) -> list[Column]:
     """For a column or a table."""
+    values, by_value = unwrapped(values)
     named = _named_columns(values)
-    return [Column(None, _chunks_of(values))] if named is None else _row_columns(named)
+    if named is not None:
+        return _row_columns(named, by_value)
+    return [Column(None, by_value, _chunks_of(values, by_value))]
 
 
-def columns_of_rows(table: Values) -> list[Column]:
-    """For a table or a list of columns."""
-    if isinstance(table, list | tuple):
-        if any(isinstance(column, tuple) for column in table):
-            raise TypeError("expected columns, but a tuple may be a row; make each column a list")
-        return _row_columns(enumerate(table))
-    if _is_arrow(table) or _named_columns(table) is not None:
-        return columns_of_values(table)
-    raise TypeError(f"expected a table or a list of columns, not {type(table).__name__}")
+def _look_like_rows(columns: Any) -> bool:
+    """Rows that are typed as lists: many, short, and alike where columns would differ."""
+    if not all(type(column) is list and column for column in columns):
+        return False
+    first_types = {type(column[0]) for column in columns} - {type(None)}
+    return len(first_types) == 1 and len(columns) > max(len(columns[0]), 2)
 
 
-def length_of(columns: list[Column]) -> int | None:
-    """The number of rows, if it is known before reading them."""
-    lengths = [
-        (name, sum([chunk.length for chunk in chunks]))
-        for name, chunks in columns
-        if isinstance(chunks, list)
-    ]
-    for name, length in lengths[1:]:
-        if length != lengths[0][1]:
-            raise ValueError(
-                f"column {name!r} has {length} rows, but {lengths[0][0]!r} has {lengths[0][1]}"
-            )
-    return lengths[0][1] if len(lengths) == len(columns) else None
+def _mixes_types(column: object) -> bool:
+    return type(column) is list and len(set(map(type, column)) - {type(None)}) > 1
 
 
-class _Cursor:
-    """A position in a column. `chunk` is None at the end."""
-
-    def __init__(self, column: Column) -> None:
-        self.name = column.name
-        self._rest = (chunk for chunk in column.chunks if chunk.length)
-        self.chunk = next(self._rest, None)
-        self.start = 0
-
-    def advance(self, count: int) -> None:
-        self.start += count
-        if self.chunk and self.start == self.chunk.length:
-            self.chunk, self.start = next(self._rest, None), 0
-
-
-def _aligned_batches(columns: list[Column]) -> Iterator[Batch]:
-    cursors = [_Cursor(column) for column in columns]
-    while unread := [(at.name, at.chunk, at.start) for at in cursors if at.chunk]:
-        if len(unread) < len(cursors):
-            ended = next(cursor.name for cursor in cursors if not cursor.chunk)
-            raise ValueError(f"column {ended!r} has fewer rows than {unread[0][0]!r}")
-        count = min(chunk.length - start for _, chunk, start in unread)
-        yield count, tuple((name, chunk.schema, chunk.array, at) for name, chunk, at in unread)
-        for cursor in cursors:
-            cursor.advance(count)
-
-
-def batches_of(columns: list[Column]) -> Iterator[Batch]:
-    """Cuts the rows wherever a chunk of any column ends. Nothing is copied."""
-    if len(columns) > 1:
-        return _aligned_batches(columns)
-    name, chunks = columns[0]
-    return ((length, ((name, schema, array, 0),)) for schema, array, length in chunks)
+def columns_of_rows(table: Values, call: str) -> list[Column]:
+    """For a table or a list of columns. `call` names the method that takes a column of tuples."""
+    columns, by_value = unwrapped(table)
+    if not isinstance(columns, list | tuple):
+        _refuse_lazy(columns)
+        if _is_arrow(columns) or _named_columns(columns) is not None:
+            return columns_of_values(table)
+        raise TypeError(f"expected a table or a list of columns, not {type(columns).__name__}")
+    for_rows = f"for a list of rows, use {call}([tuple(row) for row in rows])"
+    if any(isinstance(column, tuple) for column in columns):
+        raise TypeError(
+            f"expected columns, but a tuple may be a row; make each column a list, or {for_rows}"
+        )
+    try:
+        found = _row_columns(list(enumerate(columns)), by_value)
+    except TypeError as error:
+        if len(columns) > 1 and _mixes_types(columns[0]):
+            raise TypeError(f"{error}; or {for_rows}") from None
+        raise
+    if _look_like_rows(columns):
+        rows = "1 row" if len(columns[0]) == 1 else f"{len(columns[0])} rows"
+        _types.warn(
+            f"{call}_rows takes a list of columns, so this is {rows} of "
+            f"{len(columns)} columns; {for_rows}, and for columns, a dict or arrays"
+        )
+    return found

@@ -1,164 +1,221 @@
 """Python objects as a column. A value's key never depends on its neighbours."""
 
-import datetime
 import decimal
+import itertools
 import sys
 import uuid
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Hashable, Mapping, Set
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _chunks
-from ._chunks import Chunk, Nulls
+from . import _arrays, _chunks, _nested, _scalars, _types
+from ._chunks import Array, Chunk, Group, Nulls
+from ._nested import Reading
+from ._scalars import Objects
 
-Objects: TypeAlias = Sequence[Any]
-
-_EPOCH = datetime.datetime(1970, 1, 1)
-_UTC_EPOCH = _EPOCH.replace(tzinfo=datetime.UTC)
-_MICROSECOND = datetime.timedelta(microseconds=1)
-_NOT_A_TIME = -(2**63)
-_MAX_DIGITS = 77  # of a number that fits 256 bits
-
-
-def _wide(numbers: Objects, nulls: Nulls) -> Chunk:
-    """Whole numbers by the rule for decimals and 128-bit integers."""
-    if min(numbers) >= -(2**63) and max(numbers) < 2**63:
-        return _chunks.of_numbers(np.array(numbers, np.int64), nulls)
-    try:
-        data = b"".join([number.to_bytes(32, sys.byteorder, signed=True) for number in numbers])
-    except OverflowError:
-        raise ValueError("cannot hash a number that needs more than 256 bits") from None
-    return _chunks.of_buffers("d:76,0,256", len(numbers), nulls, data)
-
-
-def _integers(values: Objects, nulls: Nulls) -> Chunk:
-    try:
-        return _chunks.of_numbers(np.fromiter(values, np.int64, len(values)), nulls)
-    except OverflowError:
-        # What fits a uint64 hashes as one, so that array.tolist() agrees with the array.
-        return _wide([n - 2**64 if 2**63 <= n < 2**64 else n for n in map(int, values)], nulls)
-
-
-def _floats(values: Objects, nulls: Nulls) -> Chunk:
-    with np.errstate(invalid="ignore"):  # widening a signalling NaN
-        return _chunks.of_numbers(np.fromiter(values, np.float64, len(values)), nulls)
-
-
-def _as_string(value: Any) -> str | bytes:
-    if isinstance(value, str):
-        return value
-    return value.bytes if isinstance(value, uuid.UUID) else bytes(value)
-
-
-def _byte_strings(values: Objects, nulls: Nulls) -> Chunk:
-    return _chunks.of_strings([_as_string(value) for value in values], nulls)
-
-
-def _count_decimal(value: decimal.Decimal) -> tuple[int, str]:
-    sign, digits, exponent = value.as_tuple()
-    if not isinstance(exponent, int):
-        raise ValueError(f"cannot hash {value!r}: it is not finite")
-    zeros = max(exponent, 0)
-    if value and len(digits) + zeros > _MAX_DIGITS:
-        raise ValueError(f"cannot hash a Decimal of more than {_MAX_DIGITS} digits")
-    unscaled = int(decimal.Decimal((sign, digits, zeros)))
-    return unscaled, f"Decimal of scale {zeros - exponent}"
-
-
-def _count_time(value: Any) -> tuple[int | None, str]:
-    """The count that a column of the value's own type stores, and the name of that type."""
-    zone = "" if getattr(value, "tzinfo", None) is None else " with a time zone"
-    if hasattr(value, "to_numpy"):  # pandas' subclasses carry a unit
-        value = value.to_numpy()
-    if isinstance(value, np.datetime64 | np.timedelta64):
-        count = int(value.astype(np.int64))
-        return None if count == _NOT_A_TIME else count, f"{value.dtype}{zone}"
-    if isinstance(value, datetime.datetime):
-        epoch = _EPOCH if value.utcoffset() is None else _UTC_EPOCH
-        return (value - epoch) // _MICROSECOND, f"datetime64[us]{zone}"
-    if isinstance(value, datetime.date):
-        return value.toordinal() - _EPOCH.toordinal(), "datetime64[D]"
-    if isinstance(value, datetime.time):
-        if zone:
-            raise TypeError("cannot hash a time with a time zone")
-        return (datetime.datetime.combine(_EPOCH, value) - _EPOCH) // _MICROSECOND, "time"
-    return value // _MICROSECOND, "timedelta64[us]"
-
-
-def _counts(counted: list[tuple[int | None, str]], nulls: Nulls) -> Chunk:
-    units = sorted({unit for count, unit in counted if count is not None})
-    if len(units) > 1:
-        raise ValueError(
-            f"the values mix {units[0]} and {units[1]}, whose hashes cannot be compared; "
-            "convert them to one of these"
-        )
-    missing = np.array([count is None for count, _ in counted])
-    return _wide([count or 0 for count, _ in counted], _chunks.either(nulls, missing))
-
-
-def _decimals(values: Objects, nulls: Nulls) -> Chunk:
-    return _counts([_count_decimal(value) for value in values], nulls)
-
-
-def _times(values: Objects, nulls: Nulls) -> Chunk:
-    return _counts([_count_time(value) for value in values], nulls)
+_BY_VALUE = "or wrap them in tornadohash.by_value"
 
 
 class _Family(NamedTuple):
-    types: tuple[type, ...]
-    convert: Callable[[Objects, Nulls], Chunk]
+    """Python types whose values can share a column, or one column for each label."""
+
+    name: str
+    convert: Callable[[Objects, Any, Reading], Chunk]  # of the values with one label
+    # Gives a value's label, or None if it is NULL, and what `convert` gets in the value's place.
+    label: Callable[[Any], tuple[Hashable, Any]] | None = None
 
 
-_TIMES = datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64
-_STRINGS = _Family((str, bytes), _chunks.of_strings)
-_BYTE_STRINGS = _Family((bytearray, memoryview, uuid.UUID), _byte_strings)
-_FAMILIES = (
-    _Family(_TIMES, _times),  # first, because NumPy counts timedelta64 among its integers
-    _Family((int, np.integer, np.bool_), _integers),
-    _Family((float, np.float32, np.float16), _floats),
-    _Family((decimal.Decimal,), _decimals),
-    _STRINGS,
-    _BYTE_STRINGS,
+class _Kind(NamedTuple):
+    """The values of one family and label."""
+
+    family: _Family
+    label: Hashable
+    rows: Array
+    values: Objects
+
+
+def _label_record(record: Any) -> tuple[int, tuple[Any, ...]]:
+    if record.dtype.names is None:
+        raise TypeError("cannot hash a value of type void; use its .tobytes()")
+    return len(record), tuple(record)
+
+
+def _structs(label: Callable[[Any], tuple[Hashable, Any]]) -> _Family:
+    return _Family("struct", lambda values, _, reading: _nested.structs(values, reading), label)
+
+
+_INTEGERS = _Family("int", lambda values, _, reading: _scalars.integers(values, reading.by_value))
+_FLOATS = _Family("float", lambda values, *_: _scalars.floats(values))
+_STRINGS = _Family("string", lambda values, *_: _scalars.strings(values))
+_INTERVALS = _Family("interval", lambda values, *_: _scalars.intervals(values))
+_DECIMALS = _Family(
+    "decimal",
+    lambda counts, name, reading: _scalars.decimals(counts, name, reading.by_value),
+    _scalars.count_decimal,
+)
+_TIMES = _Family(
+    "time",
+    lambda counts, name, reading: _scalars.times(counts, name, reading.by_value),
+    _scalars.count_time,
+)
+_PERIODS = _Family(
+    "period",
+    lambda ordinals, name, _: _chunks.of_numbers(np.array(ordinals, np.int64), type_name=name),
+    lambda period: (_scalars.period_type(period), period.ordinal),
+)
+_LISTS = _Family("list", lambda values, _, reading: _nested.lists(values, reading))
+_ARRAYS = _Family(
+    "list", lambda values, _, reading: _nested.arrays(values, reading), _nested.label_array
+)
+_MAPS = _Family("map", lambda values, _, reading: _nested.maps(values, reading))
+_COMPLEX = _structs(lambda number: (2, (number.real, number.imag)))
+
+_FAMILIES: tuple[tuple[tuple[type, ...], _Family], ...] = (
+    (_scalars.TIME_TYPES, _TIMES),  # first, because NumPy counts timedelta64 among its integers
+    ((int, np.integer, np.bool_), _INTEGERS),
+    ((float, np.float32, np.float16), _FLOATS),
+    ((decimal.Decimal,), _DECIMALS),
+    ((str, bytes, bytearray, memoryview, uuid.UUID), _STRINGS),
+    ((list,), _LISTS),
+    ((np.ndarray,), _ARRAYS),
+    ((tuple,), _structs(lambda fields: (len(fields), fields))),
+    ((np.void,), _structs(_label_record)),
+    ((Mapping,), _MAPS),
+)
+# The types of libraries that need not be installed.
+_FOREIGN_FAMILIES = (
+    ("pandas", "Period", _PERIODS),
+    ("pandas", "Interval", _structs(lambda interval: (2, (interval.left, interval.right)))),
+    ("pandas", "DateOffset", _INTERVALS),
+    ("pyarrow", "MonthDayNano", _INTERVALS),
 )
 
 
-def _family_of(kind: type) -> _Family:
-    for family in _FAMILIES:
-        if issubclass(kind, family.types):
+def _family_of(kind: type, reading: Reading) -> _Family:
+    for module, name, family in _FOREIGN_FAMILIES:
+        if kind is getattr(sys.modules.get(module), name, None):
             return family
-    advice = "; for rows, pass columns to hash_rows" if hasattr(kind, "__len__") else ""
-    raise TypeError(f"cannot hash a value of type {kind.__name__}{advice}")
-
-
-def _common_family(kinds: set[type]) -> _Family:
-    families = {_family_of(kind) for kind in kinds}
-    if families == {_STRINGS, _BYTE_STRINGS}:
-        return _BYTE_STRINGS
-    if len(families) > 1:
-        names = " and ".join(sorted(kind.__name__ for kind in kinds))
+    for types, family in _FAMILIES:
+        if issubclass(kind, types):
+            return family
+    if reading.in_pandas and issubclass(kind, complex | np.complex64):
+        return _COMPLEX
+    if issubclass(kind, Set):
         raise TypeError(
-            f"the values mix {names}, whose hashes cannot be compared; convert them to one type"
+            f"cannot hash a {kind.__name__}: its members have no order, and the format has no key "
+            "for that; use sorted(members), or dict.fromkeys(members), whose order does not count"
         )
-    return families.pop()
+    raise TypeError(f"cannot hash a value of type {kind.__name__}")
 
 
-def _null_types() -> set[type]:
-    markers = [None]
-    for module, name in ("pandas", "NA"), ("pandas", "NaT"), ("numpy.ma", "masked"):
-        markers.append(getattr(sys.modules.get(module), name, None))
-    return set(map(type, markers))
+def _by_label(family: _Family, rows: Array, values: Objects) -> list[_Kind]:
+    if family.label is None:
+        return [_Kind(family, None, rows, values)]
+    labels, values = zip(*map(family.label, values), strict=True)
+    if labels[0] is not None and len(set(labels)) == 1:
+        return [_Kind(family, labels[0], rows, values)]
+    return [
+        _Kind(family, label, rows[places], [values[place] for place in places])
+        for label, places in _nested.rows_by_label(labels).items()
+        if label is not None
+    ]
 
 
-def chunk_of(values: Objects) -> Chunk:
-    kinds = set(map(type, values))
-    null_types = kinds & _null_types()
-    if kinds == null_types:
-        return _chunks.of_numbers(np.zeros(len(values), np.int8), np.ones(len(values), np.bool_))
-    family = _common_family(kinds - null_types)
-    if not null_types:
-        return family.convert(values, None)
-    missing = [type(value) in null_types for value in values]
-    filler = "" if family in (_STRINGS, _BYTE_STRINGS) else values[missing.index(False)]
-    filled = [filler if null else value for value, null in zip(values, missing, strict=True)]
-    return family.convert(filled, np.array(missing))
+def _kinds_of(values: Objects, reading: Reading) -> list[_Kind]:
+    """Sorts the values out, and leaves out the NULLs."""
+    types = set(map(type, values))
+    null_types = types & set(map(type, _chunks.null_markers()))
+    in_order = sorted(types - null_types, key=lambda kind: kind.__name__)  # for equal messages
+    family_of = {kind: _family_of(kind, reading) for kind in in_order}
+    families = list(dict.fromkeys(family_of.values()))
+    if len(families) == 1 and not null_types:
+        return _by_label(families[0], np.arange(len(values)), values)
+    kinds = []
+    for family in families:
+        own_types = {kind for kind in family_of if family_of[kind] is family}
+        is_own = list(map(own_types.__contains__, map(type, values)))
+        kinds += _by_label(family, np.flatnonzero(is_own), list(itertools.compress(values, is_own)))
+    return kinds
+
+
+def _refuse_stray_nan(kinds: list[_Kind], values: Objects, by_value: bool) -> None:
+    """A NaN among values that are not floats is how pandas marks a missing one."""
+    floats = [kind for kind in kinds if kind.family is _FLOATS]
+    others = [kind for kind in kinds if kind.family is not _FLOATS]
+    if by_value and any(kind.family in (_INTEGERS, _DECIMALS) for kind in others):
+        return
+    if floats and others and np.isnan(floats[0].values).all():
+        raise TypeError(
+            f"the values mix float and {type(values[others[0].rows[0]]).__name__}: row "
+            f"{floats[0].rows[0]} is NaN, which is a float here; if it stands for a missing value, "
+            "put None in its place, pass the pandas Series itself, or use "
+            "to_numpy(object, na_value=None)"
+        )
+
+
+def _refuse_mixture(kinds: list[_Kind], values: Objects) -> None:
+    if len({kind.family.name for kind in kinds}) > 1:
+        names = sorted({type(values[kind.rows[0]]).__name__ for kind in kinds})
+        raise TypeError(
+            f"the values mix {' and '.join(names)}, whose hashes cannot be compared; "
+            f"convert them to one type, {_BY_VALUE}"
+        )
+    if len(kinds) > 1 and kinds[0].family in (_DECIMALS, _TIMES, _PERIODS):
+        first, second, *_ = sorted(str(kind.label) for kind in kinds)
+        raise ValueError(
+            f"the values mix {first} and {second}, whose hashes cannot be compared; convert them "
+            f"to one of these{'' if kinds[0].family is _PERIODS else ', ' + _BY_VALUE}"
+        )
+
+
+def _groups_of(kinds: list[_Kind], reading: Reading) -> list[Group]:
+    groups = [
+        Group(rows, family.convert(own, label, reading)) for family, label, rows, own in kinds
+    ]
+    if len(groups) > 1 and not reading.by_value:
+        _types.warn_within([group.chunk.schema for group in groups])
+    return groups
+
+
+def _members(values: Objects, reading: Reading) -> Chunk:
+    return _chunks.of_groups(len(values), _groups_of(_kinds_of(values, reading), reading))
+
+
+def _reading(by_value: bool, in_pandas: bool) -> Reading:
+    return Reading(_members, by_value, in_pandas, itertools.count())
+
+
+def chunks_of(values: Objects, by_value: bool, in_pandas: bool = False) -> list[Chunk]:
+    """For a list or a tuple. pandas groups by mixed types, so its columns may hold them."""
+    if values and isinstance(values[0], str | bytes | None):
+        strings = _chunks.of_strings(_scalars.object_array(values))
+        if strings is not None:
+            return [strings]
+    reading = _reading(by_value, in_pandas)
+    kinds = _kinds_of(values, reading)
+    if len(kinds) > 1 and not in_pandas:
+        _refuse_stray_nan(kinds, values, by_value)
+        if not by_value:
+            _refuse_mixture(kinds, values)
+    groups = _groups_of(kinds, reading)
+    if len(kinds) > 1 and any(kind.family.name == "struct" for kind in kinds):
+        # A struct by itself is a row, so it cannot share an array with another type.
+        return _chunks.runs_of_groups(len(values), groups)
+    return [_chunks.of_groups(len(values), groups)]
+
+
+def chunks_of_array(
+    array: Array, nulls: Nulls, by_value: bool, in_pandas: bool = False
+) -> list[Chunk]:
+    """For any NumPy array. Its elements lie along the first axis."""
+    if array.ndim > 1 or array.dtype.names is not None:
+        return chunks_of(list(array), by_value, in_pandas)
+    if array.dtype.kind != "O":
+        return [_arrays.chunk_of(array, nulls, by_value)]
+    array, nulls = _arrays.unmasked(array, nulls)
+    if nulls is not None and nulls.any():
+        array = array.copy()
+        array[nulls] = None
+    strings = _chunks.of_strings(array)
+    return [strings] if strings else chunks_of(array.tolist(), by_value, in_pandas)

@@ -1,4 +1,6 @@
+import collections
 import contextlib
+import functools
 import threading
 from collections.abc import Callable, Iterator
 from typing import ClassVar, Self
@@ -6,10 +8,13 @@ from typing import ClassVar, Self
 import numpy as np
 import numpy.typing as npt
 
-from . import _native
-from ._arguments import Bytes, frozen, real, whole
+from . import _native, _types
+from ._arguments import Bytes, frozen, output, real, whole
 from ._hasher import Hasher, or_default
-from ._input import Column, Values, batches_of, columns_of_rows, columns_of_values, length_of
+from ._input import Values
+from ._rows import Batch, Rows
+
+_SEES = "the sketch sees"
 
 
 class _Sketch:
@@ -21,6 +26,7 @@ class _Sketch:
         self._handle = handle
         self._hasher = hasher
         self._lock = threading.Lock()
+        self._types: _types.Types = frozenset()  # of the values so far; `save` leaves them out
         self._size, self._fingerprint = _native.describe_sketch(handle)
 
     @classmethod
@@ -49,7 +55,9 @@ class _Sketch:
 
     def copy(self) -> Self:
         with self._lock:
-            return self._around(_native.copy_sketch(self._handle), self._hasher)
+            copy = self._around(_native.copy_sketch(self._handle), self._hasher)
+            copy._types = self._types
+        return copy
 
     @property
     def hasher(self) -> Hasher | None:
@@ -61,41 +69,56 @@ class _Sketch:
         """That of the hasher."""
         return self._fingerprint
 
-    def update(self, values: Values) -> Self:
+    def update(self, values: Values, *, threads: int | None = 1) -> Self:
         """Adds a column's values, less its NULLs, or a table's rows, and returns the sketch.
 
-        An update that raises changes nothing.
+        An update that raises changes nothing. `threads` share the rows; None means all cores.
         """
-        return self._update(columns_of_values(values))
+        return self._update(Rows.of(values, threads))
 
-    def update_rows(self, columns: Values) -> Self:
+    def update_rows(self, columns: Values, *, threads: int | None = 1) -> Self:
         """Adds the rows of a table or a list of columns, and returns the sketch."""
-        return self._update(columns_of_rows(columns))
+        return self._update(Rows.of_columns(columns, "update", threads))
 
-    def _update(self, columns: list[Column]) -> Self:
+    def _update(self, rows: Rows) -> Self:
         if self._hasher is None:
             raise ValueError("to update this sketch, pass its hasher to restore")
         hasher = self._hasher._handle
-        if length_of(columns) is not None and len(batches := list(batches_of(columns))) == 1:
-            with self._lock:
-                _native.update_sketch(self._handle, hasher, batches[0])
+        if (batch := rows.only_batch()) is not None:
+            types = batch.types()
+            _types.warn_between(self._types, types, _SEES)
+            self._add(hasher, batch, types)
             return self
-        # A later batch may fail, and reading a stream may run any code: work on a copy.
-        scratch = self.copy()
-        for batch in batches_of(columns):
-            _native.update_sketch(scratch._handle, hasher, batch)
-        return self.merge(scratch)
+        # A later batch may fail, and reading a stream may run any code: work on copies.
+        copies = collections.defaultdict[int, Self](self.copy)
+        rows.for_each(lambda each: copies[threading.get_ident()]._add(hasher, each, each.types()))
+        if copies:
+            self.merge(functools.reduce(lambda first, other: first._merge(other), copies.values()))
+        return self
+
+    def _add(self, hasher: object, batch: Batch, types: _types.Types) -> None:
+        with self._lock:
+            _native.update_sketch(self._handle, hasher, batch)
+            self._types |= types
 
     def merge(self, other: Self) -> Self:
         """Makes this the sketch of the union, and returns it. Hashers and sizes must be equal."""
+        self._compare_types(other)
+        return self._merge(other)
+
+    def _merge(self, other: Self) -> Self:
         with self._locked_with(other):
             _native.merge_sketch(self._handle, other._handle)
+            self._types |= other._types
         return self
+
+    def _compare_types(self, other: Self) -> None:
+        if not isinstance(other, _Sketch) or other._IS_HLL != self._IS_HLL:
+            raise TypeError(f"expected a {type(self).__name__}, not {type(other).__name__}")
+        _types.warn_between(self._types, other._types, _SEES)
 
     @contextlib.contextmanager
     def _locked_with(self, other: Self) -> Iterator[None]:
-        if not isinstance(other, _Sketch) or other._IS_HLL != self._IS_HLL:
-            raise TypeError(f"expected a {type(self).__name__}, not {type(other).__name__}")
         # In one order for all threads, or a.merge(b) and b.merge(a) could wait for each other.
         first, second = sorted((self._lock, other._lock), key=id)
         with first, contextlib.nullcontext() if first is second else second:
@@ -106,8 +129,9 @@ class _Sketch:
             return NotImplemented
         return self.save() == other.save()
 
-    def __reduce__(self) -> tuple[Callable[..., Self], tuple[bytes, Hasher | None]]:
-        return type(self).restore, (self.save(), self._hasher)
+    def __reduce__(self) -> tuple[Callable[..., Self], tuple[bytes, Hasher | None], object]:
+        # The types travel too, so that merging sketches from other processes can warn.
+        return type(self).restore, (self.save(), self._hasher), {"_types": self._types}
 
 
 class HyperLogLog(_Sketch):
@@ -128,7 +152,10 @@ class HyperLogLog(_Sketch):
         return self._size
 
     def estimate(self) -> float:
-        """The estimated number of distinct values."""
+        """The estimated number of distinct values.
+
+        Raises ValueError if they were picked by their own hashes, which would make it wrong.
+        """
         with self._lock:
             return _native.hll_estimate(self._handle)
 
@@ -139,7 +166,10 @@ class HyperLogLog(_Sketch):
             return _native.hll_bounds(self._handle, failure)
 
     def __repr__(self) -> str:
-        return f"<HyperLogLog precision={self.precision} estimate={self.estimate():.0f}>"
+        try:
+            return f"<HyperLogLog precision={self.precision} estimate={self.estimate():.0f}>"
+        except ValueError:
+            return f"<HyperLogLog precision={self.precision} of keys picked by their hashes>"
 
 
 class Similarity(_Sketch):
@@ -161,21 +191,30 @@ class Similarity(_Sketch):
 
     def estimate(self, other: Self) -> float:
         """The estimated size of the sets' intersection over that of their union."""
+        self._compare_types(other)
         with self._locked_with(other):
             return _native.similarity_estimate(self._handle, other._handle)
 
     def bounds(self, other: Self, failure_probability: float = 0.05) -> tuple[float, float]:
         """An interval that misses the true similarity for about this share of hashers, or fewer."""
         failure = real("failure_probability", failure_probability)
+        self._compare_types(other)
         with self._locked_with(other):
             return _native.similarity_bounds(self._handle, other._handle, failure)
 
-    def signature(self) -> npt.NDArray[np.uint64]:
+    def signature(self, *, out: npt.NDArray[np.uint64] | None = None) -> npt.NDArray[np.uint64]:
         """A word for each bin. Two sets agree at an index with probability J."""
         words = np.empty(self.bins, np.uint64)
-        with self._lock:
-            _native.similarity_signature(self._handle, words)
-        return words
+        try:
+            with self._lock:
+                _native.similarity_signature(self._handle, words)
+                _native.check_sketch(self._handle)
+        except ValueError as picked:  # the words are still the set's own, but many are repeats
+            _types.warn(str(picked))
+        if out is None:
+            return words
+        output(out, np.uint64, self.bins)[:] = words
+        return out
 
     def __repr__(self) -> str:
         return f"<Similarity bins={self.bins}>"

@@ -1,73 +1,77 @@
 """Shuffling Dask dataframes, and counting their distinct values. Everything here is lazy.
 
-`on` is a column's label, or a list of labels whose values make a row. A `hasher` of None is
-`Hasher()`. Each worker runs it on its own fastest kernel.
+Keys are hashed as the type that the collection declares, whatever a partition happens to hold. A
+`hasher` of None is `Hasher()`. Each worker runs it on its own fastest kernel.
 """
 
-from collections.abc import Hashable
-from typing import Any, TypeAlias
+import functools
+from typing import Any
 
 import dask
 import dask.dataframe as dd
-import numpy as np
 
-from . import _native
+from . import _dask_keys, _dask_parcels, _native
 from ._arguments import whole
+from ._dask_keys import Key
 from ._hasher import Hasher, or_default
+from ._input import ByValue, unwrapped
 from ._sketches import HyperLogLog
 
 __all__ = ["count_distinct", "hll", "shuffle"]
 
-_Labels: TypeAlias = Hashable | list[Hashable]
-
-_PART = "_tornadohash_part"
-_LEVEL = "_tornadohash_level_{}"
 _FAN_IN = 8
 
 
-def _labels(frame: Any, on: _Labels) -> list[Hashable]:
-    if not isinstance(frame, dd.DataFrame):
-        raise TypeError(f"expected a Dask DataFrame, not {type(frame).__name__}")
-    labels = on if isinstance(on, list) else [on]
-    if not labels:
-        raise ValueError("`on` must name at least one column")
-    for label in labels:
-        if label not in frame.columns:
-            raise ValueError(f"no column {label!r} among {list(frame.columns)}")
-    return labels
-
-
-def _tagged(rows: Any, labels: list[Hashable], parts: int, hasher: Hasher) -> Any:
-    """The rows with their partitions, and their index, as columns."""
-    partitions = hasher.partition(rows[labels], parts).astype(np.int64)
-    levels = {_LEVEL.format(i): rows.index.get_level_values(i) for i in range(rows.index.nlevels)}
-    return rows.assign(**levels, **{_PART: partitions})
-
-
-def _untagged(rows: Any, index_names: list[Hashable], columns: Any) -> Any:
-    indexed = rows.set_index([_LEVEL.format(i) for i in range(len(index_names))])
-    return indexed.rename_axis(index_names).set_axis(columns, axis="columns")
+def _routed(
+    rows: Any, *others: Any, keys: list[Key], parts: int, hasher: Hasher, empty: Any
+) -> Any:
+    index = _dask_keys.index_of(rows)
+    for other in others:
+        # An index that serves as the key may have been computed from the rows' own.
+        if len(other) != len(rows) or (hasattr(other, "index") and not other.index.equals(index)):
+            raise ValueError("`on` is not aligned with the frame: a partition's index differs")
+    destinations = hasher.partition_rows(_dask_keys.columns_of(keys, [rows, *others]), parts)
+    return _dask_parcels.packed(_dask_keys.in_declared_order(rows, empty), destinations)
 
 
 def shuffle(
-    frame: dd.DataFrame, on: _Labels, parts: int | None = None, *, hasher: Hasher | None = None
-) -> dd.DataFrame:
+    frame: dd.DataFrame | dd.Series | ByValue,
+    on: Any = None,
+    parts: int | None = None,
+    *,
+    hasher: Hasher | None = None,
+    on_index: bool = False,
+    by_value: bool = False,
+) -> Any:
     """A frame whose partition p holds the rows that `hasher.partition` sends to p, in any order.
 
-    `parts` defaults to the frame's number of partitions.
+    `on` is the label of a column or of an index level, an aligned Dask collection, or a list of
+    these, whose values make a row. `on_index` takes the whole index instead. `parts` defaults to
+    the frame's number of partitions.
     """
-    labels = _labels(frame, on)
-    parts = frame.npartitions if parts is None else whole("parts", parts, 32, least=1)
-    empty = dd.utils.make_meta(frame)
-    rule = labels, parts, or_default(hasher)
-    tagged = frame.map_partitions(_tagged, *rule, meta=_tagged(empty, *rule))
-    # Dask's own shuffle would hash the tags again. Given divisions, set_index takes them as is.
-    moved = tagged.set_index(_PART, divisions=list(range(parts + 1))).clear_divisions()
-    return moved.map_partitions(_untagged, list(empty.index.names), empty.columns, meta=empty)
+    source, by_value = unwrapped(frame, by_value)
+    empty, collections = _dask_keys.empty_of("frame", source), [source]
+    if on_index and on is not None:
+        raise TypeError("pass either `on` or on_index=True, not both")
+    if on is None and not on_index and None not in getattr(empty, "columns", ()):
+        raise TypeError("pass `on`, or on_index=True")
+    if on_index:
+        keys = [Key(0, empty, True, None, by_value)]
+    else:
+        keys = _dask_keys.keys_on(on, collections, by_value)
+    parts = source.npartitions if parts is None else whole("parts", parts, 32, least=1)
+    route = functools.partial(
+        _routed, keys=keys, parts=parts, hasher=or_default(hasher), empty=empty
+    )
+    no_parcels = route(*map(dd.utils.make_meta, collections))
+    parcels = source.map_partitions(
+        route, *collections[1:], meta=no_parcels, enforce_metadata=False, clear_divisions=True
+    )
+    return _dask_parcels.delivered(parcels, parts, empty)
 
 
-def _sketch_of(rows: Any, empty: HyperLogLog) -> HyperLogLog:
-    return empty.copy().update(rows)
+def _sketch_of(rows: Any, key: Key, empty: HyperLogLog) -> HyperLogLog:
+    return empty.copy().update_rows(key.columns(rows))
 
 
 def _union(first: HyperLogLog, *others: HyperLogLog) -> HyperLogLog:
@@ -78,16 +82,17 @@ def _union(first: HyperLogLog, *others: HyperLogLog) -> HyperLogLog:
 
 
 def hll(
-    values: dd.DataFrame | dd.Series,
+    values: dd.DataFrame | dd.Series | ByValue,
     *,
     precision: int = _native.PRECISION,
     hasher: Hasher | None = None,
+    by_value: bool = False,
 ) -> Any:
     """A Delayed HyperLogLog of a series' values or a frame's rows, merged in a tree."""
-    if not isinstance(values, dd.DataFrame | dd.Series):
-        raise TypeError(f"expected a Dask DataFrame or Series, not {type(values).__name__}")
-    empty = HyperLogLog(hasher, precision=precision)
-    level = [dask.delayed(_sketch_of, pure=True)(rows, empty) for rows in values.to_delayed()]
+    source, by_value = unwrapped(values, by_value)
+    key = Key(0, _dask_keys.empty_of("values", source), False, None, by_value)
+    sketch = functools.partial(_sketch_of, key=key, empty=HyperLogLog(hasher, precision=precision))
+    level = list(map(dask.delayed(sketch, pure=True), source.to_delayed()))
     while len(level) > 1:
         groups = (level[start : start + _FAN_IN] for start in range(0, len(level), _FAN_IN))
         level = [dask.delayed(_union, pure=True)(*group) for group in groups]
@@ -95,11 +100,12 @@ def hll(
 
 
 def count_distinct(
-    values: dd.DataFrame | dd.Series,
+    values: dd.DataFrame | dd.Series | ByValue,
     *,
     precision: int = _native.PRECISION,
     hasher: Hasher | None = None,
+    by_value: bool = False,
 ) -> Any:
     """A Delayed int: the rounded estimate of `hll`."""
-    estimate = hll(values, precision=precision, hasher=hasher).estimate(pure=True)
-    return dask.delayed(round, pure=True)(estimate)
+    sketch = hll(values, precision=precision, hasher=hasher, by_value=by_value)
+    return dask.delayed(round, pure=True)(sketch.estimate(pure=True))

@@ -1,0 +1,219 @@
+"""The user's values as batches for the library, and the library's results as arrays.
+
+A method that takes any values makes `Rows.of(values)`. It then hands `results` or `for_each` a
+native function whose C side reads the batch with `to_batch`.
+"""
+
+import collections
+import itertools
+import mmap
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
+
+import numpy as np
+import numpy.typing as npt
+
+from . import _native, _types
+from ._arguments import output, whole
+from ._chunks import Array
+from ._input import Column, Values, columns_of_rows, columns_of_values
+
+_Result = TypeVar("_Result", bound=np.generic)
+_Task: TypeAlias = tuple[Any, ...]
+
+_MOST_THREADS = 1024
+# Starting a thread costs about as much as hashing this many integers.
+_FEWEST_ROWS_A_THREAD = 32768
+
+
+class Stretch(NamedTuple):
+    """A column's part in a batch."""
+
+    name: str | None
+    by_value: bool
+    schema: object
+    array: object
+    start: int
+
+
+class Batch(NamedTuple):
+    length: int
+    stretches: tuple[Stretch, ...]
+
+    def types(self) -> _types.Types:
+        return _types.of_row([(each.schema, each.by_value) for each in self.stretches])
+
+    def cut(self, most_rows: int) -> Iterator["Batch"]:
+        for skipped in range(0, self.length, most_rows):
+            moved = [each._replace(start=each.start + skipped) for each in self.stretches]
+            yield Batch(min(most_rows, self.length - skipped), tuple(moved))
+
+
+class _Cursor:
+    """A position in a column. `left` counts the rows to the end of the chunk: 0 after the last."""
+
+    def __init__(self, column: Column) -> None:
+        self.name = column.name
+        self._by_value = column.by_value
+        self._rest = (chunk for chunk in column.chunks if chunk.length)
+        self.left = 0
+        self.advance(0)
+
+    def advance(self, count: int) -> None:
+        self.left -= count
+        if self.left == 0 and (chunk := next(self._rest, None)):
+            self._chunk, self.left = chunk, chunk.length
+
+    def stretch(self) -> Stretch:
+        schema, array, length, start = self._chunk
+        return Stretch(self.name, self._by_value, schema, array, start + length - self.left)
+
+
+def _aligned_batches(columns: list[Column]) -> Iterator[Batch]:
+    cursors = [_Cursor(column) for column in columns]
+    while count := min([cursor.left for cursor in cursors]):
+        yield Batch(count, tuple([cursor.stretch() for cursor in cursors]))
+        for cursor in cursors:
+            cursor.advance(count)
+    if longer := [cursor.name for cursor in cursors if cursor.left]:
+        ended = next(cursor.name for cursor in cursors if not cursor.left)
+        raise ValueError(f"column {ended!r} has fewer rows than {longer[0]!r}")
+
+
+def _length_of(columns: list[Column]) -> int | None:
+    lengths = [
+        (name, sum([chunk.length for chunk in chunks]))
+        for name, _, chunks in columns
+        if isinstance(chunks, list)
+    ]
+    for name, length in lengths[1:]:
+        if length != lengths[0][1]:
+            raise ValueError(
+                f"column {name!r} has {length} rows, but {lengths[0][0]!r} has {lengths[0][1]}"
+            )
+    return lengths[0][1] if len(lengths) == len(columns) else None
+
+
+def _thread_count(threads: int | None) -> int:
+    if threads is not None:
+        return min(whole("threads", threads, 32, least=1), _MOST_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _run(call: Callable[..., None], tasks: Iterable[_Task], threads: int) -> None:
+    """Only the calling thread reads the tasks, since a stream may be bound to it."""
+    if threads == 1:
+        for task in tasks:
+            call(*task)
+        return
+    running: collections.deque[Future[None]] = collections.deque()
+    with ThreadPoolExecutor(threads, "tornadohash") as pool:
+        for task in tasks:
+            if len(running) > 2 * threads:  # or a stream would be read whole
+                running.popleft().result()
+            running.append(pool.submit(call, *task))
+        for future in running:
+            future.result()
+
+
+def _allocation_of(array: Array) -> tuple[int, int]:
+    """The addresses of all the memory that the array is a view of, or any if that is unknown."""
+    owner: Any = array
+    while isinstance(owner, np.ndarray) and owner.base is not None:
+        owner = owner.base
+    if isinstance(owner, mmap.mmap):
+        owner = np.frombuffer(owner, np.uint8)
+    elif not isinstance(owner, np.ndarray) or not owner.flags.owndata:
+        return 1, 2**64 - 1
+    return owner.ctypes.data, owner.ctypes.data + owner.nbytes
+
+
+class Rows:
+    """Columns of one length. A stream among them can be read only once."""
+
+    def __init__(self, columns: list[Column], threads: int | None) -> None:
+        self._columns = columns
+        self.length = _length_of(columns)  # None unless it is known before reading
+        self.threads = _thread_count(threads)
+        if self.length is not None:
+            self.threads = max(min(self.threads, self.length // _FEWEST_ROWS_A_THREAD), 1)
+
+    @classmethod
+    def of(cls, values: Values, threads: int | None = 1) -> Self:
+        """For a column or a table. `threads` is the user's argument."""
+        return cls(columns_of_values(values), threads)
+
+    @classmethod
+    def of_columns(cls, columns: Values, call: str, threads: int | None = 1) -> Self:
+        """For a table or a list of columns, in the method whose name is `call` and "_rows"."""
+        return cls(columns_of_rows(columns, call), threads)
+
+    def batches(self) -> Iterator[Batch]:
+        """Cuts the rows wherever a chunk of any column ends, and for the threads to share."""
+        if self.threads == 1:
+            return _aligned_batches(self._columns)
+        return (part for batch in _aligned_batches(self._columns) for part in self._share(batch))
+
+    def only_batch(self) -> Batch | None:
+        """All the rows, if they are in memory and make one batch."""
+        first_two = [] if self.length is None else list(itertools.islice(self.batches(), 2))
+        return first_two[0] if len(first_two) == 1 else None
+
+    def _share(self, batch: Batch) -> Iterator[Batch]:
+        # A few for each thread even out their speeds. More would each check a dictionary anew.
+        share = -(-(self.length or batch.length) // (4 * self.threads))
+        return batch.cut(max(share, _FEWEST_ROWS_A_THREAD))
+
+    def for_each(self, call: Callable[[Batch], None]) -> None:
+        """With one thread, the batches come in order."""
+        _run(call, zip(self.batches()), self.threads)
+
+    def results(
+        self,
+        call: Callable[[Batch, Array], None],
+        dtype: type[_Result],
+        out: npt.NDArray[_Result] | None = None,
+    ) -> npt.NDArray[_Result]:
+        """An array with an element for each row. `call` writes those of one batch."""
+        if out is not None:
+            output(out, dtype, self.length)
+        if self.length is None:
+            results = self._results_of_stream(call, dtype)
+        else:
+            results = (
+                out if out is not None and self._may_fill(out) else np.empty(self.length, dtype)
+            )
+            _run(call, self._with_outputs(results), self.threads)
+        if out is None or out is results:
+            return results
+        output(out, dtype, len(results))[:] = results
+        return out
+
+    def _may_fill(self, out: Array) -> bool:
+        """Whether the library can write there: it reads its input after it has begun to."""
+        low, high = _allocation_of(out)
+        arrays = {chunk.array for column in self._columns for chunk in column.chunks}
+        return out.flags.carray and not any(_native.may_lie_within(a, low, high) for a in arrays)
+
+    def _with_outputs(self, results: Array) -> Iterator[_Task]:
+        start = 0
+        for batch in self.batches():
+            yield batch, results[start : start + batch.length]
+            start += batch.length
+
+    def _results_of_stream(
+        self, call: Callable[[Batch, Array], None], dtype: type[_Result]
+    ) -> npt.NDArray[_Result]:
+        pieces = [np.empty(0, dtype)]
+
+        def tasks() -> Iterator[_Task]:
+            for batch in self.batches():
+                pieces.append(np.empty(batch.length, dtype))
+                yield batch, pieces[-1]
+
+        _run(call, tasks(), self.threads)
+        return np.concatenate(pieces)

@@ -1,0 +1,139 @@
+"""Noticing two types whose equal values get different hashes, such as int64 and float64."""
+
+import functools
+import inspect
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+from . import _chunks, _native
+
+# Where in a row some values stand; what they are; how they get their keys; and their type's name.
+# Values of one place and meaning can be equal, and then they need one way to their keys.
+_Fact: TypeAlias = tuple[tuple[str, ...], str, str, str]
+Types: TypeAlias = frozenset[_Fact]
+
+# (format, metadata, children, dictionary)
+_Description: TypeAlias = tuple[bytes, bytes, tuple[Any, ...], Any]
+
+_UNITS = {"s": "s", "m": "ms", "u": "us", "n": "ns"}
+_TIME_KINDS = {"ts": "datetime64", "tD": "timedelta64", "tt": "time"}
+_NAMES = {
+    **dict.fromkeys("bcsilCSI", "int"),
+    **dict.fromkeys("efg", "float"),
+    **dict.fromkeys(["tiM", "tiD", "tin"], "interval"),
+    **{"L": "uint64", "_pli128": "int128", "_plu128": "uint128"},
+    **{"tdD": "datetime64[D]", "tdm": "datetime64[ms]"},
+}
+
+
+class MixedTypesWarning(UserWarning):
+    """Values of two types met, and those that are equal have different hashes."""
+
+    __module__ = "tornadohash"
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warns about the user's line, however deep in the package the call is."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def _noted(metadata: bytes, key: str) -> str:
+    """The value of metadata's only pair, which follows the key and a size of four bytes."""
+    return metadata.partition(key.encode())[2][4:].decode(errors="replace")
+
+
+def _name_of(arrow_format: str, metadata: bytes) -> str:
+    if name := _noted(metadata, _chunks.TYPE_NAME):
+        return name
+    if b"pandas.period" in metadata and (found := re.search(rb'"freq": "([\w-]+)"', metadata)):
+        return f"period[{found[1].decode()}]"
+    if match := re.match(r"d:\d+,(-?\d+)", arrow_format):
+        return f"Decimal of scale {match[1]}"
+    if arrow_format[:2] in _TIME_KINDS:
+        return f"{_TIME_KINDS[arrow_format[:2]]}[{_UNITS.get(arrow_format[2:3])}]"
+    return _NAMES.get(arrow_format, "")
+
+
+def _ways_to_keys(name: str, by_value: bool) -> Iterator[tuple[str, str]]:
+    """What the values of a type are, and how they get their keys. Strings have only one way."""
+    if name == "interval":
+        yield "timedelta64", "us"
+    elif match := re.fullmatch(r"(\w+)\[(.*)\]", name):
+        yield match[1], "us" if by_value and match[1] != "period" else match[2]
+    elif name:
+        is_big = by_value or name in ("int128", "uint128", "Decimal of scale 0")
+        yield "number", "whole" if is_big or name in ("int", "uint64") else name
+        if is_big or name == "uint64":
+            yield "number from 2**63", "whole" if is_big else "wrapped"
+
+
+def _facts(described: _Description, place: tuple[str, ...], by_value: bool) -> Iterator[_Fact]:
+    arrow_format, metadata, children, dictionary = described
+    if key := _noted(metadata, _chunks.DICT_KEY):
+        place = (*place, key)
+    if dictionary or arrow_format == b"+r" or _chunks.VARIANT[1].encode() in metadata:
+        for values in [dictionary] if dictionary else children[arrow_format == b"+r" :]:
+            yield from _facts(values, place, by_value)
+    elif arrow_format.startswith(b"+"):
+        for index, child in enumerate(children):
+            yield from _facts(child, (*place, f"{index} of {len(children)}"), by_value)
+    else:
+        name = _name_of(arrow_format.decode(errors="replace"), metadata)
+        for meaning, way in _ways_to_keys(name, by_value):
+            yield place, meaning, way, f"{name} by value" if by_value else name
+
+
+def _is_struct(described: _Description) -> bool:
+    arrow_format, _, children, dictionary = described
+    if dictionary or arrow_format == b"+r":
+        return _is_struct(dictionary or children[-1])
+    return arrow_format == b"+s"
+
+
+@functools.lru_cache(256)
+def _of_descriptions(columns: tuple[tuple[_Description, bool], ...]) -> Types:
+    if len(columns) == 1 and _is_struct(columns[0][0]):  # whose fields are the row's columns
+        return frozenset(_facts(columns[0][0], (), columns[0][1]))
+    return frozenset(
+        fact
+        for index, (described, by_value) in enumerate(columns)
+        for fact in _facts(described, (f"{index} of {len(columns)}",), by_value)
+    )
+
+
+def of_row(columns: Iterable[tuple[object, bool]]) -> Types:
+    """For each column, its Arrow schema and whether it goes by value."""
+    described = [(_native.describe_schema(schema), by_value) for schema, by_value in columns]
+    return _of_descriptions(tuple(described))
+
+
+def warn_between(ours: Types, theirs: Types, subject: str) -> None:
+    """Warns if a value of one of our types could equal one of theirs, yet have another hash."""
+    if not ours or theirs <= ours:
+        return
+    seen: dict[tuple[tuple[str, ...], str], list[tuple[str, str]]] = {}
+    for place, meaning, way, name in sorted(ours):
+        seen.setdefault((place, meaning), []).append((way, name))
+    for place, meaning, way, name in sorted(theirs - ours):
+        for other_way, other_name in seen.get((place, meaning), ()):
+            if way != other_way:
+                cure = "" if meaning == "period" else ", or wrap both in tornadohash.by_value"
+                message = (
+                    f"{subject} both {other_name} and {name}, whose equal values have different "
+                    f"hashes; convert them to one type{cure}"
+                )
+                return warn(message, MixedTypesWarning)
+
+
+def warn_within(schemas: Sequence[object]) -> None:
+    """For the types of the values in one column."""
+    seen: Types = frozenset()
+    for schema in schemas:
+        types = of_row([(schema, False)])
+        warn_between(seen, types, "a column holds")
+        seen |= types
