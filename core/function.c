@@ -5,7 +5,7 @@
 
 /* The first two bytes of every nonce. */
 enum { HASH_FORMAT = 1 };
-enum { NONCE_TABLES, NONCE_SIGNATURES, NONCE_ROWS };
+enum { NONCE_TABLES, NONCE_SIGNATURES, NONCE_ROWS, NONCE_NESTED };
 
 void tnd_make_stream(const tnd_layout *layout, const uint8_t key[TND_KEY_SIZE], uint8_t *stream) {
     const uint8_t nonce[TND_NONCE_SIZE] = {HASH_FORMAT, NONCE_TABLES, (uint8_t)layout->char_bits,
@@ -28,6 +28,15 @@ void tnd_row_words(const tnd_function *function, uint32_t column, uint64_t words
     } else {
         make_auxiliary_words(function->stream, NONCE_ROWS, column, words,
                              sizeof function->row_words[0]);
+    }
+}
+
+void tnd_nested_words(const tnd_function *function, uint8_t depth,
+                      uint64_t words[TND_SIGNATURE_WORDS]) {
+    const uint8_t nonce[TND_NONCE_SIZE] = {HASH_FORMAT, NONCE_NESTED, depth};
+    tnd_chacha20(function->stream, nonce, 0, (uint8_t *)words, TND_SIGNATURE_WORDS * sizeof *words);
+    for (size_t i = 0; i < TND_SIGNATURE_WORDS; i++) {
+        words[i] = tnd_load64(&words[i]);
     }
 }
 

@@ -54,6 +54,10 @@ void tnd_build_function(tnd_function *function, const tnd_layout *layout, uint8_
 /* The words C of any column of a row. */
 void tnd_row_words(const tnd_function *function, uint32_t column, uint64_t words[TND_ROW_WORDS]);
 
+/* The words N of one depth of nested values. */
+void tnd_nested_words(const tnd_function *function, uint8_t depth,
+                      uint64_t words[TND_SIGNATURE_WORDS]);
+
 /* The end of a record in the stream: its fields and output word are found backwards from there. */
 static inline const uint8_t *tnd_record_end(const tnd_function *function, size_t position,
                                             size_t value) {

@@ -48,6 +48,10 @@ static bool leads_elsewhere(const tornado_column *column) {
            (column->type >= TORNADO_TYPE_OFFSETS32 && column->type <= TORNADO_TYPE_BYTES);
 }
 
+bool tnd_has_contents(const tornado_column *column) {
+    return column->selection != NULL || leads_elsewhere(column);
+}
+
 /* `whole` is NULL, or a struct whose NULLs hide rows. */
 TND_NOINLINE tornado_status check_each_row(const tornado_column *column, size_t first, size_t count,
                                            const tornado_column *whole, const tornado_column *sound,
@@ -71,8 +75,7 @@ TND_NOINLINE tornado_status check_each_row(const tornado_column *column, size_t 
 static tornado_status check_rows(const tornado_column *column, size_t first, size_t count,
                                  const tornado_column *whole, tornado_error *error) {
     tornado_status status = TORNADO_OK;
-    while (status == TORNADO_OK && count > 0 &&
-           (column->selection != NULL || leads_elsewhere(column))) {
+    while (status == TORNADO_OK && count > 0 && tnd_has_contents(column)) {
         const tornado_column *next = column->dictionary;
         if (column->encoding == TORNADO_RUN_END && column->selection == NULL) {
             tnd_runs runs =

@@ -9,6 +9,9 @@
 tornado_status tnd_check_contents(const tornado_column *column, size_t first, size_t count,
                                   const tornado_column *whole, tornado_error *error);
 
+/* Whether a column that is not nested has anything for that to check. */
+bool tnd_has_contents(const tornado_column *column);
+
 /* Follows a cursor that has just been started, and checks each step. It stops at the values, at
  * the column `sound` if that is not NULL, or where all rows are NULL. */
 tornado_status tnd_check_cursor(tnd_cursor *cursor, const tornado_column *sound,

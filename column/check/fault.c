@@ -24,3 +24,16 @@ tornado_status tnd_blame(tornado_status status, const char *noun, size_t number,
     return TND_FAIL(error, status, "%s %lu \"%.*s\": %s", noun, (unsigned long)number,
                     quoted_name_size(name), name, cause->message);
 }
+
+tornado_status tnd_place_fault(tornado_status status, size_t depth, const tnd_children *children,
+                               size_t index, tnd_fault *fault) {
+    if (status == TORNADO_OK || fault->is_placed) {
+        return status;
+    }
+    fault->is_placed = true;
+    tornado_error noun;
+    tnd_describe(&noun, "at depth %lu, child", (unsigned long)depth);
+    tornado_error cause = fault->cause;
+    tnd_source source = tnd_child(children, index);
+    return tnd_blame(status, noun.message, index, &source, &cause, &fault->cause);
+}

@@ -3,6 +3,8 @@
 #include "contents.h"
 #include "description.h"
 #include "fault.h"
+#include "nested.h"
+#include "tree.h"
 
 /* Checks column `index` of the rows, which a message calls `number`. */
 static tornado_status check_column_of_rows(tnd_rows *rows, size_t index, size_t number,
@@ -16,13 +18,14 @@ static tornado_status check_column_of_rows(tnd_rows *rows, size_t index, size_t 
     if (status == TORNADO_OK) {
         status = tnd_check_description(&view, first + rows->count, &cause);
     }
-    if (status == TORNADO_OK) {
-        status = tnd_check_contents(view.column, first, rows->count, whole, &cause);
+    size_t nesting = 0;
+    if (status == TORNADO_OK && tnd_is_nested(view.values->type)) {
+        status = tnd_check_tree(&source, is_alone, &nesting, &cause);
+        rows->nesting = nesting > rows->nesting ? nesting : rows->nesting;
     }
-    if (status == TORNADO_OK &&
-        (view.values->type >= TORNADO_TYPE_STRUCT || tnd_is_converted(view.values))) {
-        (void)is_alone;
-        status = TND_FAIL(&cause, TORNADO_UNSUPPORTED_TYPE, "its type has no key");
+    if (status == TORNADO_OK) {
+        status = nesting > 0 ? tnd_check_nested(&source, first, rows->count, whole, &cause)
+                             : tnd_check_contents(view.column, first, rows->count, whole, &cause);
     }
     return status == TORNADO_OK ? status
                                 : tnd_blame(status, "column", number, &source, &cause, error);

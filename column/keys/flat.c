@@ -1,6 +1,8 @@
 #include "flat.h"
 
-#include "kernels/common/signature.h"
+#include "big.h"
+#include "by_value.h"
+#include "intervals.h"
 #include "strings.h"
 
 static void read_bit_keys(tnd_cursor *cursor) {
@@ -11,42 +13,15 @@ static void read_bit_keys(tnd_cursor *cursor) {
     }
 }
 
-static uint64_t sign_extension(uint64_t word) {
-    return 0 - (word >> 63);
-}
-
-/* Of a 256-bit two's complement number. */
-static uint64_t big_number_key(const tnd_signer *signer, const uint64_t words[4]) {
-    bool fits_128 = words[2] == sign_extension(words[1]) && words[3] == words[2];
-    if (fits_128 && words[1] == sign_extension(words[0])) {
-        return words[0];
-    }
-    size_t word_count = fits_128 ? 2 : 4;
-    uint64_t halves[2] = {0, 0};
-    for (size_t w = 0; w < word_count; w++) {
-        tnd_add_pairs(signer, w, words[w], halves);
-    }
-    return tnd_join_halves(signer, halves, word_count, 8 * word_count);
-}
-
 TND_INLINE void read_big_keys(const tnd_signer *signer, tnd_cursor *cursor, size_t word_count) {
-    const tornado_column *column = cursor->column;
-    const uint8_t *numbers = tnd_elements(column);
-    bool is_signed = column->type != TORNADO_TYPE_UINT128;
+    const tornado_column column = *cursor->column;
     for (size_t i = 0; i < cursor->count; i++) {
         if (tnd_is_null(cursor, i)) {
             cursor->words[i] = 0;
             continue;
         }
-        const uint8_t *number = numbers + 8 * word_count * tnd_element_of(cursor, i);
-        uint64_t words[4];
-        for (size_t w = 0; w < word_count; w++) {
-            words[w] = tnd_big_word(column, number, word_count, w);
-        }
-        if (word_count == 2) {
-            words[2] = words[3] = is_signed ? sign_extension(words[1]) : 0;
-        }
-        cursor->words[i] = big_number_key(signer, words);
+        tnd_big number = tnd_read_big(&column, word_count, tnd_element_of(cursor, i));
+        cursor->words[i] = tnd_big_key(signer, &number);
     }
 }
 
@@ -71,9 +46,26 @@ static void read_float_keys(tnd_cursor *cursor) {
     }
 }
 
+static void read_keys_by_value(const tornado_hasher *hasher, tnd_cursor *cursor) {
+    uint32_t meaning = cursor->column->flags & TND_MEANING_BITS;
+    if (meaning == TORNADO_DECIMAL(0)) {
+        tnd_read_decimal_keys(hasher, cursor);
+    } else if (meaning != 0) {
+        tnd_read_time_keys(&hasher->signer, cursor);
+    } else if (cursor->column->type == TORNADO_TYPE_UINT64) {
+        tnd_read_numbers(cursor);
+        tnd_convert_uint64_keys(&hasher->signer, cursor->words, cursor->count);
+    } else {
+        read_float_keys(cursor);
+        tnd_convert_float_keys(&hasher->signer, cursor->words, cursor->count);
+    }
+}
+
 void tnd_read_flat_keys(const tornado_hasher *hasher, tnd_cursor *cursor) {
     tornado_type type = cursor->column->type;
-    if (tnd_is_integer(type)) {
+    if (tnd_is_converted(cursor->column)) {
+        read_keys_by_value(hasher, cursor);
+    } else if (tnd_is_integer(type)) {
         tnd_read_numbers(cursor);
     } else if (tnd_is_string(type)) {
         tnd_sign_strings(&hasher->signer, cursor);
@@ -88,6 +80,8 @@ void tnd_read_flat_keys(const tornado_hasher *hasher, tnd_cursor *cursor) {
         read_big_keys(&hasher->signer, cursor, 2);
     } else if (type == TORNADO_TYPE_INT256) {
         read_big_keys(&hasher->signer, cursor, 4);
+    } else if (tnd_is_interval(type)) {
+        tnd_read_interval_keys(&hasher->signer, cursor);
     } else {
         read_float_keys(cursor);
     }

@@ -38,6 +38,11 @@ void tnd_hash_block(const tornado_hasher *hasher, const tnd_rows *rows, size_t f
     block->count = tnd_min(rows->count - first, TND_BLOCK_ROWS);
     find_null_rows(hasher->kernel->column, rows, first, block);
     tnd_row_results(&goal, rows, first, block->count, block->hashes);
+    /* A union or a struct of one field may be NULL through a child, which only its hash shows. */
+    uint64_t null_hash = tnd_null_result(&goal);
+    for (size_t row = 0; rows->nesting > 0 && row < block->count; row++) {
+        block->valid[row / 64] &= ~((uint64_t)(block->hashes[row] == null_hash) << row % 64);
+    }
 }
 
 size_t tnd_drop_nulls(tnd_hashed_block *block) {

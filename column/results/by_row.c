@@ -1,6 +1,7 @@
 #include "by_row.h"
 
 #include "column/keys/flat.h"
+#include "column/keys/nested.h"
 #include "column/view/integers.h"
 
 /* The narrowest keys that hold the type's: the hash kernels are faster on 32 bits. */
@@ -59,6 +60,8 @@ static void cursor_results(const tnd_goal *goal, const tornado_column *column, t
     const void *keys = room.words;
     if (!cursor.scattered && tnd_holds_keys(cursor.column, type)) {
         keys = tnd_elements(cursor.column) + cursor.first * tnd_key_size(type);
+    } else if (tnd_is_nested(cursor.column->type)) {
+        tnd_read_nested_keys(goal->workspace, goal->kind != TND_GOAL_ROW_SHARES, &cursor);
     } else {
         tnd_read_flat_keys(goal->hasher, &cursor);
         if (type != TND_KEY_64) {

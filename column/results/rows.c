@@ -1,5 +1,6 @@
 #include "rows.h"
 
+#include "column/keys/workspace.h"
 #include "encodings.h"
 #include "row_keys.h"
 
@@ -35,8 +36,8 @@ static size_t rows_per_stretch(const tnd_goal *goal, const tnd_rows *rows) {
                                            : TND_BLOCK_ROWS;
 }
 
-void tnd_row_results(const tnd_goal *goal, const tnd_rows *rows, size_t first, size_t count,
-                     void *results) {
+static void results_of_stretches(const tnd_goal *goal, const tnd_rows *rows, size_t first,
+                                 size_t count, void *results) {
     size_t most = rows_per_stretch(goal, rows);
     while (count > 0) {
         tnd_cursor whole;
@@ -49,6 +50,24 @@ void tnd_row_results(const tnd_goal *goal, const tnd_rows *rows, size_t first, s
         results = tnd_result_at(goal, results, stretch.count);
         first += stretch.count;
         count -= stretch.count;
+    }
+}
+
+/* Only nested values pay for the workspace's stack. */
+TND_NOINLINE void results_with_workspace(tnd_goal goal, const tnd_rows *rows, size_t first,
+                                         size_t count, void *results) {
+    tnd_workspace workspace;
+    tnd_start_workspace(&workspace, goal.hasher, rows->nesting);
+    goal.workspace = &workspace;
+    results_of_stretches(&goal, rows, first, count, results);
+}
+
+void tnd_row_results(const tnd_goal *goal, const tnd_rows *rows, size_t first, size_t count,
+                     void *results) {
+    if (rows->nesting > 0) {
+        results_with_workspace(*goal, rows, first, count, results);
+    } else {
+        results_of_stretches(goal, rows, first, count, results);
     }
 }
 

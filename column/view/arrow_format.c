@@ -161,46 +161,75 @@ static tornado_status parse_format(const char *format, tornado_column *column, u
     return TORNADO_OK;
 }
 
-/* Metadata is an int32 count of pairs, then each key and each value as an int32 size and bytes.
- * Steps over one of those, and tells whether it is `text`. */
-static bool next_metadata_is(const char **at, const char *text) {
+/* Metadata is an int32 count of pairs, then each key and each value as an int32 size and bytes. */
+static tornado_bytes next_metadata_text(const char **at) {
     int64_t size = (int64_t)tnd_number_at(*at, 0, 4, true);
-    const char *bytes = *at + 4;
-    *at = bytes + (size > 0 ? size : 0);
-    return size == (int64_t)strlen(text) && memcmp(bytes, text, strlen(text)) == 0;
+    tornado_bytes text = {*at + 4, size > 0 ? (size_t)size : 0};
+    *at += 4 + text.size;
+    return text;
 }
 
-static bool has_metadata(const struct ArrowSchema *schema, const char *key, const char *value) {
-    const char *at = schema->metadata + 4;
-    for (int64_t left = (int64_t)tnd_number_at(schema->metadata, 0, 4, true); left > 0; left--) {
-        bool is_key = next_metadata_is(&at, key);
-        if (next_metadata_is(&at, value) && is_key) {
+static bool text_contains(tornado_bytes text, const char *part) {
+    size_t size = strlen(part);
+    for (size_t at = 0; at + size <= text.size; at++) {
+        if (memcmp((const char *)text.data + at, part, size) == 0) {
             return true;
         }
     }
     return false;
 }
 
-static bool is_extension(const struct ArrowSchema *schema, const char *name) {
-    return has_metadata(schema, "ARROW:extension:name", name);
+static bool text_equals(tornado_bytes text, const char *other) {
+    return text.size == strlen(other) && text_contains(text, other);
 }
 
-/* An extension type hashes as its storage, unless that is not its value. */
-static tornado_status read_extension(const struct ArrowSchema *schema, tornado_column *column,
-                                     tornado_error *error) {
-    if (column->type == TORNADO_TYPE_INT8 && is_extension(schema, "arrow.bool8")) {
-        column->type = TORNADO_TYPE_BOOL_BYTE;
-    } else if (tnd_is_union(column->type) && is_extension(schema, "tornadohash.variant")) {
-        column->flags |= TORNADO_VARIANT;
+/* Empty if the key is not there. */
+static tornado_bytes find_metadata(const char *metadata, const char *key) {
+    const char *at = metadata + 4;
+    for (int64_t left = (int64_t)tnd_number_at(metadata, 0, 4, true); left > 0; left--) {
+        bool found = text_equals(next_metadata_text(&at), key);
+        tornado_bytes value = next_metadata_text(&at);
+        if (found) {
+            return value;
+        }
     }
-    (void)error;
-    return TORNADO_OK;
+    tornado_bytes none = {NULL, 0};
+    return none;
+}
+
+/* DuckDB's lossless export hides its 128-bit integers in opaque bytes. */
+static void read_opaque_integers(const char *metadata, tornado_column *column) {
+    tornado_bytes about = find_metadata(metadata, "ARROW:extension:metadata");
+    bool is_signed = text_contains(about, "\"hugeint\"");
+    if (text_contains(about, "\"DuckDB\"") && (is_signed || text_contains(about, "\"uhugeint\""))) {
+        column->type = is_signed ? TORNADO_TYPE_INT128 : TORNADO_TYPE_UINT128;
+        column->flags |= TORNADO_IN_WORDS;
+    }
+}
+
+/* An extension type hashes as its storage, except for these. */
+static void read_extension(const char *metadata, tornado_column *column) {
+    tornado_bytes name = find_metadata(metadata, "ARROW:extension:name");
+    if (column->type == TORNADO_TYPE_INT8 && text_equals(name, "arrow.bool8")) {
+        column->type = TORNADO_TYPE_BOOL_BYTE;
+    } else if (tnd_is_union(column->type) && text_equals(name, "tornadohash.variant")) {
+        column->flags |= TORNADO_VARIANT;
+    } else if (column->type == TORNADO_TYPE_FIXED_BYTES && column->width == 16 &&
+               (column->flags & TORNADO_BY_VALUE) != 0 && text_equals(name, "arrow.opaque")) {
+        read_opaque_integers(metadata, column);
+    }
+}
+
+static bool may_be_extension(tornado_type type) {
+    return type == TORNADO_TYPE_INT8 || type == TORNADO_TYPE_FIXED_BYTES || tnd_is_union(type);
 }
 
 tornado_status tnd_parse_arrow_format(const struct ArrowSchema *schema, tornado_column *column,
                                       uint8_t codes[TND_ARROW_UNION_WIDTH], tornado_error *error) {
     tornado_status status = parse_format(schema->format, column, codes, error);
-    bool may_be_extension = schema->metadata != NULL && schema->dictionary == NULL;
-    return status == TORNADO_OK && may_be_extension ? read_extension(schema, column, error)
-                                                    : status;
+    if (status == TORNADO_OK && schema->metadata != NULL && schema->dictionary == NULL &&
+        may_be_extension(column->type)) {
+        read_extension(schema->metadata, column);
+    }
+    return status;
 }

@@ -96,13 +96,9 @@ static uint64_t read_validity(const tnd_cursor *cursor, size_t row, size_t count
     return word;
 }
 
-static uint64_t spare_bits(size_t count) {
-    return count >= 64 ? 0 : UINT64_MAX << count;
-}
-
 static bool has_valid_row(const tnd_cursor *cursor) {
     for (size_t row = 0; cursor->has_nulls && row < cursor->count; row += 64) {
-        if (cursor->valid[row / 64] != spare_bits(cursor->count - row)) {
+        if (cursor->valid[row / 64] != tnd_spare_bits(cursor->count - row)) {
             return true;
         }
     }
@@ -120,7 +116,7 @@ bool tnd_note_nulls(tnd_cursor *cursor) {
     uint64_t common = UINT64_MAX;
     for (size_t row = 0; row < cursor->count; row += 64) {
         size_t count = tnd_min(cursor->count - row, 64);
-        uint64_t word = (typeless ? 0 : read_validity(cursor, row, count)) | spare_bits(count);
+        uint64_t word = (typeless ? 0 : read_validity(cursor, row, count)) | tnd_spare_bits(count);
         word &= cursor->has_nulls ? cursor->valid[row / 64] : UINT64_MAX;
         cursor->valid[row / 64] = word;
         common &= word;

@@ -66,6 +66,24 @@ static inline bool tnd_is_null(const tnd_cursor *cursor, size_t row) {
     return cursor->has_nulls && !tnd_is_valid(cursor->valid, row);
 }
 
+/* The bits of a bitmap's word that lie past its first `count` rows. */
+static inline uint64_t tnd_spare_bits(size_t count) {
+    return count >= 64 ? 0 : UINT64_MAX << count;
+}
+
+/* Makes sure that `valid` is set, so that rows can be made NULL. */
+static inline void tnd_allow_nulls(tnd_cursor *cursor) {
+    if (!cursor->has_nulls) {
+        memset(cursor->valid, 0xff, sizeof cursor->valid);
+        cursor->has_nulls = true;
+    }
+}
+
+static inline void tnd_make_null(tnd_cursor *cursor, size_t row) {
+    tnd_allow_nulls(cursor);
+    cursor->valid[row / 64] &= ~(UINT64_C(1) << row % 64);
+}
+
 static inline void tnd_fill_nulls(const tnd_cursor *cursor, uint64_t word, uint64_t *words) {
     if (cursor->has_nulls) {
         cursor->loops->fill_nulls(cursor->valid, cursor->count, word, words);

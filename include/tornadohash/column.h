@@ -55,8 +55,9 @@ typedef enum tornado_type {
     TORNADO_TYPE_INTERVAL_NANOS = 29,  /* int32_t months and days, int64_t nanoseconds */
 
     /* Lists, and maps under TORNADO_MAP. `data` points to one tornado_column, the child, and each
-     * list is a range of the child's rows. What a NULL list says of its range does not count. */
-    /* int32_t or int64_t offsets, one more than there are lists. */
+     * list is a range of the child's rows. */
+    /* int32_t or int64_t offsets, one more than there are lists. They may not fall, even under a
+       NULL. */
     TORNADO_TYPE_LIST32 = 30,
     TORNADO_TYPE_LIST64 = 31,
     /* An int32_t or int64_t offset for each list, and as many sizes in buffers[0], to which

@@ -8,7 +8,8 @@ from format_model import SEED, hash_of
 
 TREE = Path(os.environ["TORNADO_SHARED_TREE"])
 PARTS = 1000
-BAD_ARGUMENT, UNSUPPORTED_TYPE, BAD_COLUMN = 1, 12, 13
+BAD_ARGUMENT, TOO_LARGE, BAD_COLUMN = 1, 11, 13
+ARROW_TYPE, BY_VALUE = 38, 4
 
 tornado = c.CDLL(str(min(TREE.glob("libtornadohash.*"))))
 tornado.tornado_kernel_name.restype = c.c_char_p
@@ -51,6 +52,18 @@ class Array(c.Structure):
 
 class Stream(c.Structure):
     _fields_ = (("get_schema", Getter), ("get_next", Getter))
+
+
+class Column(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("type_encoding_and_flags", c.c_uint32 * 3),
+        ("values", c.c_void_p),
+        ("length", c.c_size_t),
+        ("unused", c.c_size_t * 6),
+        ("data", c.c_void_p),
+        ("buffers", c.c_size_t * 3),
+    )
 
 
 class RefusalError(Exception):
@@ -109,6 +122,23 @@ def check(source, values):
             partitions += run(tornado.tornado_partition_arrow, kernel, *chunk, c.c_uint32, PARTS)
         assert hashes == expected, kernel
         assert partitions == [(h >> 32) * PARTS >> 32 for h in expected], kernel
+
+
+def hashes_by_value(source):
+    hashes = []
+    for schema, array in exports(source):
+        column = Column(
+            c.sizeof(Column), (ARROW_TYPE, 0, BY_VALUE), c.addressof(array), array.length
+        )
+        column.data = c.addressof(schema)
+        results, message = (c.c_uint64 * array.length)(), (c.c_char * 256)()
+        status = tornado.tornado_hash_column(
+            HASHERS[KERNELS[0]], c.byref(column), c.c_size_t(array.length), results, message
+        )
+        if status != 0:
+            raise RefusalError(status, message.value.decode())
+        hashes += results
+    return hashes
 
 
 def check_slices(source, values):

@@ -3,6 +3,9 @@
 import functools
 import math
 import struct
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 
 SEED = 42
 WORD = 2**64
@@ -59,27 +62,90 @@ def join(a, b):
 
 
 @functools.cache
-def signature(data):
+def words_of(depth):
+    """S without a depth, and otherwise N."""
+    if depth is None:
+        return S
+    return struct.unpack_from("<135Q", keystream(STREAM[:32], [1, 3, depth], 135 * 8))
+
+
+@functools.cache
+def signature(data, depth=None):
+    s = words_of(depth)
     if len(data) <= 256:
         words = struct.unpack("<32Q", data.ljust(256, b"\0"))
         return join(
             *(
                 k[0] + k[1] * len(data) + sum(map(pair, words, k[2::2], k[3::2]))
-                for k in (S, S[66:])
+                for k in (s, s[66:])
             )
         )
     total = 1
     for start in range(0, len(data), 256):
-        for half in divmod(signature(data[start : start + 256]), 2**32):
-            total = (total * S[132] + half) % PRIME
-    return total ^ S[133]
+        for half in divmod(signature(data[start : start + 256], depth), 2**32):
+            total = (total * s[132] + half) % PRIME
+    return total ^ s[133]
+
+
+@dataclass
+class Map:
+    entries: list
+
+
+@dataclass
+class Choice:
+    """A union's value, and the place of the child that holds it."""
+
+    place: int
+    value: object
+
+
+@dataclass
+class Interval:
+    nanoseconds: int
+
+    @classmethod
+    def of(cls, months, days, nanoseconds):
+        return cls((30 * months + days) * 86400 * 10**9 + nanoseconds)
 
 
 class Uint64(int):
     """Unlike a wider number, it is its own key from 2^63 up."""
 
 
-def key_of(value):
+def by_value(number):
+    """What an integer, a float or a Decimal is hashed as by value."""
+    if isinstance(number, float) and not math.isfinite(number):
+        return key_of(number).to_bytes(8, "little")
+    if Fraction(number).denominator == 1 and -(2**127) <= number < 2**127:
+        return int(number)
+    if isinstance(number, float):
+        return key_of(number).to_bytes(8, "little")
+    text = format(Decimal(number), "f")
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def nested_key(value, depth):
+    n = words_of(depth)
+    if isinstance(value, Choice):
+        key = key_of(value.value, depth + 1)
+        return None if key is None else signature(struct.pack("<2Q", value.place, key), depth)
+    keys = (key_of(m, depth + 1) for m in (value.entries if isinstance(value, Map) else value))
+    words = [n[134] if key is None else key for key in keys]
+    if isinstance(value, Map):
+        return math.prod(n[132] + word for word in words) % PRIME ^ n[133]
+    return signature(struct.pack(f"<{len(words)}Q", *words), depth)
+
+
+def key_of(value, depth=0):
+    """None for NULL."""
+    if value is None:
+        return None
+    if isinstance(value, list | tuple | Map | Choice):
+        return nested_key(value, depth)
+    if isinstance(value, Interval):
+        micros, rest = divmod(value.nanoseconds, 1000)
+        return key_of(value.nanoseconds.to_bytes(24, "little", signed=True) if rest else micros)
     if isinstance(value, str):
         return signature(value.encode())
     if isinstance(value, bytes):
@@ -94,17 +160,17 @@ def key_of(value):
 
 
 def hash_of(value):
-    """A tuple is a row, and None is NULL."""
+    """A tuple is a struct, which by itself is a row, and None is NULL."""
     if not isinstance(value, tuple):
-        return S[134] if value is None else hash_of_key(key_of(value))
+        key = key_of(value)
+        return S[134] if key is None else hash_of_key(key)
     if len(value) == 1:
         return hash_of(value[0])
     row_key = 0
-    for j, cell in enumerate(value):
+    for j, key in enumerate(map(key_of, value)):
         c = C[j]
-        if cell is None:
+        if key is None:
             row_key ^= c[6]
         else:
-            key = key_of(cell)
             row_key ^= join(c[0] + pair(key, c[1], c[2]), c[3] + pair(key, c[4], c[5]))
     return hash_of_key(row_key)

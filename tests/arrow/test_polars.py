@@ -2,7 +2,7 @@
 
 import polars as pl
 import pytest
-from consumer import UNSUPPORTED_TYPE, check, check_slices, refusal
+from consumer import check, check_slices
 from samples import (
     BINARY,
     BOOLEANS,
@@ -72,13 +72,3 @@ def test_a_struct_with_null_rows():
     rows = with_nulls(list(zip(with_nulls(signed(64), 1), TEXT, strict=True)))
     records = [row and {"a": row[0], "b": row[1]} for row in rows]
     check_slices(pl.Series(records, dtype=pl.Struct({"a": pl.Int64, "b": pl.String})), rows)
-
-
-@pytest.mark.parametrize(
-    ("type_", "cause"),
-    [(pl.List(pl.Int8), "a large list"), (pl.Array(pl.Int8, 1), "a fixed-size list")],
-)
-def test_nested_types_are_refused_by_name(type_, cause):
-    status, message = refusal(pl.DataFrame({"id": [1], "tags": pl.Series([[1]], dtype=type_)}))
-    assert status == UNSUPPORTED_TYPE
-    assert message.startswith(f'column 1 "tags": {cause} ')

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
-from consumer import BAD_ARGUMENT, BAD_COLUMN, UNSUPPORTED_TYPE, check, check_slices, refusal
+from consumer import BAD_ARGUMENT, BAD_COLUMN, check, check_slices, refusal
 from samples import (
     BINARY,
     BOOLEANS,
@@ -118,28 +118,6 @@ def test_a_long_struct_with_null_rows_and_sliced_encoded_fields():
         pa.StructArray.from_arrays(fields, names=list("abc"), mask=pa.array(is_null)),
         [None if null else row for null, row in zip(is_null, rows, strict=True)],
     )
-
-
-@pytest.mark.parametrize(
-    ("type_", "cause"),
-    [
-        (pa.list_(pa.int8()), "a list"),
-        (pa.large_list(pa.int8()), "a large list"),
-        (pa.list_(pa.int8(), 2), "a fixed-size list"),
-        (pa.list_view(pa.int8()), "a list view"),
-        (pa.large_list_view(pa.int8()), "a large list view"),
-        (pa.map_(pa.int8(), pa.int8()), "a map"),
-        (pa.dense_union([pa.field("a", pa.int8())]), "a union"),
-        (pa.sparse_union([pa.field("a", pa.int8())]), "a union"),
-        (pa.month_day_nano_interval(), "an interval"),
-        (pa.struct({"a": pa.int8()}), "a struct inside a row"),
-    ],
-    ids=str,
-)
-def test_types_without_a_key_are_refused_by_name(type_, cause):
-    status, message = refusal(pa.record_batch({"id": [1, 2], "größe": pa.nulls(2, type_)}))
-    assert status == UNSUPPORTED_TYPE
-    assert message.startswith(f'column 1 "größe": {cause} ')
 
 
 def test_a_batch_without_columns_is_refused():

@@ -1,0 +1,105 @@
+#include "digests.h"
+
+#include "kernels/common/signature.h"
+
+/* The `block` of up to TND_BLOCK_PAIRS words. */
+static uint64_t sign_word_block(const tnd_column_loops *loops, const tnd_signer *signer,
+                                const void *words, size_t count) {
+    if (!TND_BIG_ENDIAN) {
+        return loops->sign(signer, (const uint8_t *)words, 8 * count);
+    }
+    uint64_t halves[2] = {0, 0};
+    for (size_t w = 0; w < count; w++) {
+        tnd_add_pairs(signer, w, tnd_word_at(words, w), halves);
+    }
+    return tnd_join_halves(signer, halves, count, 8 * count);
+}
+
+static uint64_t absorb_words(const tnd_column_loops *loops, const tnd_signer *signer, uint64_t sum,
+                             const uint8_t *words, size_t count) {
+    for (size_t done = 0; done < count; done += TND_BLOCK_PAIRS) {
+        size_t size = tnd_min(count - done, TND_BLOCK_PAIRS);
+        sum = tnd_absorb_block(signer, sum, sign_word_block(loops, signer, words + 8 * done, size));
+    }
+    return sum;
+}
+
+uint64_t tnd_add_list_part(const tnd_column_loops *loops, const tnd_depth *depth, uint64_t state,
+                           const uint64_t *words, size_t count) {
+    return absorb_words(loops, &depth->signer, state, (const uint8_t *)words, count);
+}
+
+uint64_t tnd_add_map_part(const tnd_depth *depth, uint64_t state, const uint64_t *words,
+                          size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        uint64_t factor = tnd_reduce_mod_prime(depth->map_addend + tnd_fold_mod_prime(words[i]));
+        state = tnd_fold_mod_prime(tnd_multiply_mod_prime(state, factor));
+    }
+    return state;
+}
+
+uint64_t tnd_finish_parts(const tnd_depth *depth, uint64_t state) {
+    return tnd_reduce_mod_prime(state) ^ depth->signer.long_mask;
+}
+
+void tnd_digest_maps(const tnd_depth *depth, tnd_word_ranges maps, uint64_t *keys) {
+    for (size_t i = 0; i < maps.count; i++) {
+        const uint64_t *words = (const uint64_t *)maps.words + maps.starts[i];
+        keys[i] = tnd_finish_parts(depth, tnd_add_map_part(depth, 1, words, (size_t)maps.sizes[i]));
+    }
+}
+
+/* Where the words' bytes are not those of the format. */
+static void digest_each_list(const tnd_column_loops *loops, const tnd_depth *depth,
+                             tnd_word_ranges lists, uint64_t *keys) {
+    for (size_t i = 0; i < lists.count; i++) {
+        size_t size = (size_t)lists.sizes[i];
+        const uint8_t *words = (const uint8_t *)lists.words + (size > 0 ? 8 * lists.starts[i] : 0);
+        keys[i] =
+            size <= TND_BLOCK_PAIRS
+                ? sign_word_block(loops, &depth->signer, words, size)
+                : tnd_finish_parts(depth, absorb_words(loops, &depth->signer, 1, words, size));
+    }
+}
+
+void tnd_digest_lists(const tnd_column_loops *loops, const tnd_depth *depth, tnd_word_ranges lists,
+                      uint64_t *keys) {
+    digest_each_list(loops, depth, lists, keys);
+}
+
+/* Adds the block that has just been completed, of `size` words, to each struct's key. */
+static void end_struct_block(const tnd_depth *depth, const tnd_struct_digests *structs,
+                             size_t fields_done, size_t size) {
+    const tnd_signer *signer = &depth->signer;
+    bool is_first = fields_done == size;
+    bool is_last = fields_done == structs->width;
+    for (size_t i = 0; i < structs->count; i++) {
+        const uint64_t halves[2] = {structs->halves[0][i], structs->halves[1][i]};
+        uint64_t key = tnd_join_halves(signer, halves, size, 8 * size);
+        if (!is_first || !is_last) {
+            key = tnd_absorb_block(signer, is_first ? 1 : structs->keys[i], key);
+            key = is_last ? tnd_finish_parts(depth, key) : key;
+        }
+        structs->keys[i] = key;
+    }
+}
+
+void tnd_add_field(const tnd_depth *depth, const tnd_struct_digests *structs, size_t field,
+                   const uint64_t *words) {
+    size_t index = field % TND_BLOCK_PAIRS;
+    uint64_t *TND_RESTRICT upper = structs->halves[0];
+    uint64_t *TND_RESTRICT lower = structs->halves[1];
+    if (index == 0) {
+        memset(upper, 0, structs->count * sizeof *upper);
+        memset(lower, 0, structs->count * sizeof *lower);
+    }
+    for (size_t i = 0, count = structs->count; i < count; i++) {
+        uint64_t halves[2] = {upper[i], lower[i]};
+        tnd_add_pairs(&depth->signer, index, words[i], halves);
+        upper[i] = halves[0];
+        lower[i] = halves[1];
+    }
+    if (index + 1 == TND_BLOCK_PAIRS || field + 1 == structs->width) {
+        end_struct_block(depth, structs, field + 1, index + 1);
+    }
+}
