@@ -24,6 +24,7 @@ static void lower_bins(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
                        uint64_t null_hash) {
     uint8_t *cells = sketch->cells;
     uint32_t bins = sketch->parameter;
+    TND_UNROLL_BY_4
     for (size_t i = 0; i < count; i++) {
         uint64_t word = tnd_reverse_bytes(hashes[i]) >> 1;
         size_t bin = (size_t)bin_of_word(word, bins);

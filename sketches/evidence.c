@@ -203,12 +203,12 @@ static bool pick_is_harmful(const tnd_tally *tally, const high_cells *high) {
 }
 
 tnd_evidence tnd_weigh_evidence(const tnd_sketch *sketch, const tnd_tally *tally) {
-    if (tally->filled == 0) {
-        return TND_NO_EVIDENCE;
+    tnd_evidence evidence = {false, false, false};
+    if (tally->filled > 0) {
+        high_cells high = find_high_cells(sketch, evenest_level(tally));
+        evidence.crowded = places_lean(&high);
+        evidence.picked = evidence.crowded || levels_disagree(tally);
+        evidence.harmful = evidence.picked && pick_is_harmful(tally, &high);
     }
-    high_cells high = find_high_cells(sketch, evenest_level(tally));
-    if (!places_lean(&high) && !levels_disagree(tally)) {
-        return TND_NO_EVIDENCE;
-    }
-    return pick_is_harmful(tally, &high) ? TND_HARMFUL_PICK : TND_HARMLESS_PICK;
+    return evidence;
 }

@@ -10,10 +10,10 @@
 
 #define TND_GUARD_TAIL 1e-10
 
-typedef enum tnd_evidence {
-    TND_NO_EVIDENCE,
-    TND_HARMLESS_PICK, /* the keys were picked, but too few to move the estimate */
-    TND_HARMFUL_PICK
+typedef struct tnd_evidence {
+    bool picked;  /* no honest keys leave such cells */
+    bool crowded; /* and it shows in which cells are high, not only in their ranks */
+    bool harmful; /* and it moves the estimate */
 } tnd_evidence;
 
 tnd_tally tnd_tally_cells(const tnd_sketch *sketch);

@@ -61,8 +61,7 @@ static double gap_to_witness(const tnd_sketch *sketch, const tnd_tally *cells) {
 }
 
 static uint8_t find_verdict(const tnd_sketch *sketch, const tnd_tally *cells) {
-    bool picked =
-        gap_to_witness(sketch, cells) != 1 || tnd_weigh_evidence(sketch, cells) == TND_HARMFUL_PICK;
+    bool picked = gap_to_witness(sketch, cells) != 1 || tnd_weigh_evidence(sketch, cells).harmful;
     return picked ? PICKED_VERDICT : SOUND_VERDICT;
 }
 
@@ -93,21 +92,33 @@ tnd_objection tnd_guard_objection(const tnd_sketch *sketch) {
     }
     tnd_tally cells = tnd_tally_cells(sketch);
     double gap = gap_to_witness(sketch, &cells);
-    if (gap == 1 || tnd_weigh_evidence(sketch, &cells) == TND_HARMFUL_PICK) {
+    if (gap == 1) {
+        return 0;
+    }
+    tnd_evidence evidence = tnd_weigh_evidence(sketch, &cells);
+    if (gap < 1 && evidence.crowded && evidence.harmful) {
         return 0;
     }
     tnd_objection steps = (tnd_objection)fmin(STEPS_PER_DOUBLING * fabs(log2(gap)), MOST_GAP_STEPS);
     return 2 * steps + (gap < 1 ? 1 : 2);
 }
 
+/* The most keys that leave this many cells empty, whatever their ranks are. */
+static double most_by_empty_cells(const tnd_tally *cells) {
+    double empty = cells->cells - cells->filled;
+    double fewest = empty - guard_risk.deviate * sqrt(empty * cells->filled / cells->cells);
+    return fewest > 0 ? cells->cells * log(cells->cells / fewest) : INFINITY;
+}
+
 /* The most keys that cells with no witness may stand for. It errs upwards, since a limit that is
  * too low would accuse the sound union of many picked parts. */
 static double most_without_witness(const tnd_sketch *sketch, const tnd_tally *cells) {
-    if (tnd_weigh_evidence(sketch, cells) != TND_NO_EVIDENCE) {
+    tnd_evidence evidence = tnd_weigh_evidence(sketch, cells);
+    if (evidence.crowded) {
         return INFINITY;
     }
     /* A quarter more covers a pick that was too slight to show. */
-    double most = 1.25 * most_by_cells(cells);
+    double most = 1.25 * (evidence.picked ? most_by_empty_cells(cells) : most_by_cells(cells));
     /* A few cells can hide any crowding, but one of rank r hardly holds over 32 * 2^r keys. */
     if (cells->filled < 32 && cells->filled < cells->cells) {
         for (int rank = 1; rank < TND_RANK_COUNT; rank++) {

@@ -18,7 +18,7 @@ typedef uint32_t tnd_objection;
 tornado_status tnd_guard_check(const tnd_sketch *sketch, const tnd_tally *tally,
                                tornado_error *error);
 
-/* What to save. It is 0 also where the cells show the harm by themselves. */
+/* What to save. It is 0 also for crowded cells, which say all of that by themselves. */
 tnd_objection tnd_guard_objection(const tnd_sketch *sketch);
 
 /* Sets the limits of a sketch whose cells were just restored. */

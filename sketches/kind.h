@@ -22,8 +22,7 @@ typedef struct tnd_sketch_kind {
     /* Makes `cells` those of the union. The two may be the same. */
     void (*merge)(uint8_t *cells, const uint8_t *others, uint32_t parameter);
     bool (*cells_are_valid)(const uint8_t *cells, uint32_t parameter);
-    /* The ranks (see ranks.h) of `count` cells from `first`, in `room` or where they already lie.
-     */
+    /* The ranks (see ranks.h) of `count` cells from `first`: in `room`, or where they lie. */
     const uint8_t *(*read_ranks)(const tnd_sketch *sketch, size_t first, size_t count,
                                  uint8_t *room);
 } tnd_sketch_kind;

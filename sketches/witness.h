@@ -16,7 +16,7 @@
 
 typedef struct tnd_witness {
     uint8_t *registers;
-    uint32_t raises; /* since `floor` was found */
+    uint32_t shown; /* hashes since `floor` was found */
     uint8_t index_bits;
     uint8_t floor; /* no register is below it */
 } tnd_witness;

@@ -136,7 +136,7 @@ START_TEST(fixing_any_bits_leaves_the_count_right_or_is_caught) {
     uint64_t state = (uint64_t)_i;
     static const size_t counts[] = {40, 3000, 100000};
     static const uint64_t runs[] = {1, 0xf, 0x3fff};
-    for (unsigned shift = 0; shift < 64; shift += shift < 24 ? 2 : 8) {
+    for (unsigned shift = 0; shift < 64; shift += shift < 20 && TEST_HUGE ? 2 : 7) {
         for (size_t i = 0; i < 18; i++) {
             tnd_sketch *sketch = make_sketch(shapes[_i]);
             add_masked_hashes(sketch, runs[i / 6] << shift, i % 2 - 1, counts[i / 2 % 3], &state);
@@ -249,8 +249,8 @@ START_TEST(an_objection_outlasts_copies_and_merges_with_overlapping_sets) {
     tnd_sketch *total = make_sketch(default_hll);
     for (uint64_t day = 0; day < 5; day++) {
         tnd_sketch *part = saved_and_restored(sketch_of_picked(default_hll, rule, 600000 + day));
-        ck_assert_int_eq(tnd_weigh_evidence(part, (tnd_tally[]){tnd_tally_cells(part)}),
-                         TND_NO_EVIDENCE);
+        tnd_tally cells = tnd_tally_cells(part);
+        ck_assert(!tnd_weigh_evidence(part, &cells).picked);
         assert_ok(tnd_sketch_merge(total, part, NULL));
         tnd_sketch_destroy(part);
         assert_ok(tnd_sketch_copy(total, &part));
@@ -264,6 +264,49 @@ START_TEST(an_objection_outlasts_copies_and_merges_with_overlapping_sets) {
 }
 END_TEST
 
+/* Each part's cells show the pick, but those of their union do not. */
+START_TEST(a_pick_is_caught_in_the_union_of_many_saved_parts) {
+    static const size_t part_sizes[] = {500, 10000, 100000};
+    uint64_t state = 3;
+    tnd_sketch *total = make_sketch(default_hll);
+    for (size_t count = 0; count < 400000; count += part_sizes[_i]) {
+        tnd_sketch *part = make_sketch(default_hll);
+        add_masked_hashes(part, 1 << 14, 0, part_sizes[_i], &state);
+        part = saved_and_restored(part);
+        assert_ok(tnd_sketch_merge(total, part, NULL));
+        tnd_sketch_destroy(part);
+    }
+    tnd_tally cells = tnd_tally_cells(total);
+    ck_assert(!tnd_weigh_evidence(total, &cells).picked && is_accused(total));
+    tnd_sketch_destroy(total);
+}
+END_TEST
+
+/* The factors that the manual gives, against the witness of a sketch that was never saved. */
+START_TEST(an_unseen_excess_is_caught_from_about_the_stated_factor) {
+    static const struct {
+        shape of;
+        double factor;
+    } stated[] = {{{true, 4}, 26},     {{true, 7}, 3.3},    {{true, 10}, 1.8},
+                  {{true, 12}, 1.35},  {{true, 14}, 1.17},  {{true, 18}, 1.04},
+                  {{false, 128}, 3.3}, {{false, 1024}, 1.5}};
+    tnd_sketch *sketch = make_sketch(stated[_i].of);
+    uint64_t state = 5;
+    size_t count = 6 * tnd_cell_count(sketch) + 2000;
+    add_masked_hashes(sketch, 0, 0, count, &state);
+    double excess = 1;
+    while (!is_accused(sketch)) { /* adds keys to the cells alone */
+        excess *= pow(stated[_i].factor, 0.05);
+        for (; (double)count < excess * (double)(6 * tnd_cell_count(sketch) + 2000); count++) {
+            sketch->kind->absorb(sketch, (uint64_t[]){next_random(&state)}, 1, 0);
+        }
+        sketch->verdict = 0;
+    }
+    ck_assert_double_eq_tol(log(excess) / log(stated[_i].factor), 1, 0.35);
+    tnd_sketch_destroy(sketch);
+}
+END_TEST
+
 /* What an earlier release saved has only the cells to go by. */
 START_TEST(cells_alone_show_picks_of_their_index) {
     static const size_t counts[] = {150, 1000, 20000, 400000};
@@ -273,7 +316,7 @@ START_TEST(cells_alone_show_picks_of_their_index) {
         tnd_sketch *sketch = make_sketch(default_hll);
         add_masked_hashes(sketch, masks[_i], 0, counts[i], &state);
         tnd_tally cells = tnd_tally_cells(sketch);
-        ck_assert_int_eq(tnd_weigh_evidence(sketch, &cells), TND_HARMFUL_PICK);
+        ck_assert(tnd_weigh_evidence(sketch, &cells).harmful);
         tnd_sketch_destroy(sketch);
     }
 }
@@ -309,7 +352,7 @@ START_TEST(honest_keys_are_never_accused) {
         for (size_t count = 0; count < 20 * cells + 2000; count += count / 2 + 1) {
             add_masked_hashes(sketch, 0, 0, count / 2 + 1, &state);
             tnd_tally tally = tnd_tally_cells(sketch);
-            require(!is_accused(sketch) && tnd_weigh_evidence(sketch, &tally) == TND_NO_EVIDENCE,
+            require(!is_accused(sketch) && !tnd_weigh_evidence(sketch, &tally).picked,
                     "trial %d, past %d keys", (int)trial, (int)count);
         }
     }
@@ -343,6 +386,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, picks_that_do_no_harm_pass, 0, 5);
     tcase_add_loop_test(tests, picked_parts_merge_into_a_sound_whole, 0, 4);
     tcase_add_test(tests, an_objection_outlasts_copies_and_merges_with_overlapping_sets);
+    tcase_add_loop_test(tests, a_pick_is_caught_in_the_union_of_many_saved_parts, 0, 3);
+    tcase_add_loop_test(tests, an_unseen_excess_is_caught_from_about_the_stated_factor, 0, 8);
     tcase_add_loop_test(tests, cells_alone_show_picks_of_their_index, 0, 4);
     tcase_add_loop_test(tests, the_stored_objections_are_still_written_and_read, 0, 2);
     tcase_add_loop_test(tests, honest_keys_are_never_accused, 0, shape_count);
