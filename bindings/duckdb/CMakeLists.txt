@@ -1,5 +1,5 @@
 set(TORNADO_DUCKDB_HEADERS "" CACHE PATH
-  "The folder of duckdb.h and duckdb_extension.h; if empty, they are fetched with pip")
+  "The folder of duckdb.h and duckdb_extension.h; if empty, they are fetched")
 set(TORNADO_DUCKDB_PLATFORM "" CACHE STRING
   "What PRAGMA platform gives in the DuckDB that will load the extension; if empty, it is derived")
 option(TORNADO_DUCKDB_OPTIONAL "Leave the extension out if its headers cannot be had" OFF)
@@ -29,6 +29,11 @@ function(tornado_find_duckdb_headers)
       string(REGEX REPLACE ".*\n" "" last_line "${errors}")
       set(reason "${last_line}. Set TORNADO_DUCKDB_HEADERS to a folder that holds them")
     endif()
+    # Without pip, the installer may know of an index that the fetcher does not.
+    if(failed EQUAL 3)
+      message(FATAL_ERROR "The DuckDB extension cannot be built: ${reason}, or set "
+        "TORNADO_BUILD_DUCKDB to OFF.")
+    endif()
   else()
     cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY ${CMAKE_SOURCE_DIR})
     if(NOT EXISTS "${folder}/duckdb.h" OR NOT EXISTS "${folder}/duckdb_extension.h")
@@ -37,37 +42,6 @@ function(tornado_find_duckdb_headers)
   endif()
   set(headers "${folder}" PARENT_SCOPE)
   set(missing "${reason}" PARENT_SCOPE)
-endfunction()
-
-# DuckDB's name for the target, such as linux_amd64, osx_arm64 or windows_amd64_mingw.
-function(tornado_derive_duckdb_platform result)
-  string(TOLOWER "${CMAKE_SYSTEM_NAME}" system)
-  string(TOLOWER "${CMAKE_SYSTEM_PROCESSOR}" processor)
-  if(APPLE)
-    set(system osx)
-    if(CMAKE_OSX_ARCHITECTURES MATCHES "^(arm64|x86_64)$")
-      set(processor ${CMAKE_OSX_ARCHITECTURES})
-    endif()
-  endif()
-  if(processor MATCHES "^(aarch64|arm64)$")
-    set(processor arm64)
-  elseif(CMAKE_SIZEOF_VOID_P EQUAL 4)
-    set(processor i686)
-  elseif(processor STREQUAL x86_64)
-    set(processor amd64)
-  endif()
-  set(suffix "")
-  if(MINGW)
-    set(suffix _mingw)
-  elseif(system STREQUAL linux)
-    include(CheckSymbolExists)
-    set(CMAKE_REQUIRED_QUIET ON)
-    check_symbol_exists(__GLIBC__ features.h TORNADO_HAS_GLIBC)
-    if(NOT TORNADO_HAS_GLIBC)
-      set(suffix _musl)
-    endif()
-  endif()
-  set(${result} ${system}_${processor}${suffix} PARENT_SCOPE)
 endfunction()
 
 find_package(Python 3.9 QUIET COMPONENTS Interpreter)
@@ -83,6 +57,7 @@ endif()
 
 set(platform "${TORNADO_DUCKDB_PLATFORM}")
 if(platform STREQUAL "")
+  include(platform.cmake)
   tornado_derive_duckdb_platform(platform)
 endif()
 
@@ -95,8 +70,8 @@ endif()
 
 find_package(Threads REQUIRED)
 add_library(tornadohash_duckdb MODULE
-  aggregates.c blobs.c call.c distinct.c extension.c hashing.c labels.c numbers.c row.c scalars.c
-  shared.c types.c)
+  aggregates.c blobs.c budget.c call.c dealing.c distinct.c estimate.c extension.c hashing.c host.c
+  labels.c numbers.c repeats.c row.c scalars.c shared.c types.c)
 target_compile_features(tornadohash_duckdb PRIVATE c_std_11)
 target_include_directories(tornadohash_duckdb SYSTEM PRIVATE "${headers}")
 target_link_libraries(tornadohash_duckdb PRIVATE ${library} Threads::Threads)
@@ -105,6 +80,7 @@ set_target_properties(tornadohash_duckdb PROPERTIES
   OUTPUT_NAME tornadohash
   SUFFIX .duckdb_extension
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  C_EXTENSIONS ON # for the POSIX locks
   C_VISIBILITY_PRESET hidden)
 tornado_set_warnings(tornadohash_duckdb)
 

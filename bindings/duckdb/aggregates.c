@@ -1,26 +1,26 @@
 #include "aggregates.h"
 
-#include <string.h>
-
 #include "blobs.h"
-#include "distinct.h"
+#include "dealing.h"
 #include "hashing.h"
 
-static distinct *set_of(duckdb_aggregate_state state) {
-    return (distinct *)(void *)state;
+static bool check_host(sql_call *call) {
+    return may_aggregate(call->function->common) ||
+           FAIL(
+               call,
+               "needs DuckDB 2.0 or later: this one, which calls itself %s, is older and can crash "
+               "in any aggregate written in C",
+               duckdb_library_version());
 }
 
-/* Under OVER () and ORDER BY, DuckDB 1 passes one state where it promises one for each row, and
- * nothing tells those calls from the others. Reading on would crash it. */
-static bool check_host(sql_call *call) {
-    const char *version = duckdb_library_version();
-    return strncmp(version, "v1.", 3) != 0 ||
-           FAIL(call, "needs DuckDB 2.0 or later: %s can crash in any aggregate written in C",
-                version);
+/* DuckDB asks for the states' size when it plans a query, and for their results near its end. */
+static void note_turn(duckdb_function_info info) {
+    const function_info *function = duckdb_aggregate_function_get_extra_info(info);
+    note_turn_of_queries(budget_for_groups(function->common));
 }
 
 idx_t state_size(duckdb_function_info info) {
-    (void)info;
+    note_turn(info);
     return sizeof(distinct);
 }
 
@@ -42,32 +42,18 @@ static bool read_setting(sql_call *call, duckdb_data_chunk chunk, size_t argumen
                          (given->validity == NULL || FAIL(call, "%s is NULL", wanted->name)));
 }
 
-/* The number of rows from the first on that go to the same state. */
-static size_t run_length(const duckdb_aggregate_state *states, size_t count) {
-    size_t length = 1;
-    while (length < count && states[length] == states[0]) {
-        length++;
-    }
-    return length;
-}
-
 static bool add_values(sql_call *call, duckdb_data_chunk chunk, duckdb_aggregate_state *states) {
-    numbers seeds = {.constant = 0}, precisions = {.constant = TORNADO_HLL_DEFAULT_PRECISION};
+    numbers seeds = {.constant = DEFAULT_SEED},
+            precisions = {.constant = TORNADO_HLL_DEFAULT_PRECISION};
     value_rows rows;
-    if (!read_setting(call, chunk, 0, &seed_parameter, &seeds) ||
+    if (!read_setting(call, chunk, 0, &sketch_seed_parameter, &seeds) ||
         !read_setting(call, chunk, 1, &precision_parameter, &precisions) ||
         !read_rows(call, chunk, (size_t)duckdb_data_chunk_get_column_count(chunk) - 1, &rows)) {
         return false;
     }
     uint64_t *hashes = scratch(call, rows.count, sizeof *hashes);
-    bool ok = hashes != NULL && hash_rows(call, &seeds, &rows, hashes);
-    bool settings_vary = seeds.varying != NULL || precisions.varying != NULL;
-    for (size_t row = 0, run; ok && row < rows.count; row += run) {
-        run = settings_vary ? 1 : run_length(states + row, rows.count - row);
-        ok = add_hashes(call, set_of(states[row]), number_at(&seeds, row),
-                        (uint32_t)number_at(&precisions, row), hashes + row, run);
-    }
-    return ok;
+    return hashes != NULL && hash_rows(call, &seeds, &rows, hashes) &&
+           deal_hashes(call, &seeds, &precisions, hashes, states, rows.count);
 }
 
 void take_values(duckdb_function_info info, duckdb_data_chunk chunk,
@@ -104,15 +90,19 @@ void combine_states(duckdb_function_info info, duckdb_aggregate_state *sources,
 
 void give_counts(duckdb_function_info info, duckdb_aggregate_state *states, duckdb_vector result,
                  idx_t count, idx_t offset) {
-    (void)info;
+    note_turn(info);
+    sql_call call = begin_aggregate_call(info);
     int64_t *counts = duckdb_vector_get_data(result);
-    for (idx_t i = 0; i < count; i++) {
-        counts[offset + i] = count_distinct(set_of(states[i]));
+    bool ok = true;
+    for (idx_t i = 0; ok && i < count; i++) {
+        ok = count_distinct(&call, set_of(states[i]), &counts[offset + i]);
     }
+    end_call(&call, ok);
 }
 
 void give_sketches(duckdb_function_info info, duckdb_aggregate_state *states, duckdb_vector result,
                    idx_t count, idx_t offset) {
+    note_turn(info);
     sql_call call = begin_aggregate_call(info);
     bool ok = true;
     for (idx_t i = 0; ok && i < count; i++) {

@@ -8,6 +8,7 @@
 #define DUCKDB_EXTENSION_API_VERSION_PATCH 0
 
 #include <duckdb_extension.h>
+#include <string.h>
 
 DUCKDB_EXTENSION_EXTERN
 
@@ -20,8 +21,29 @@ enum {
     SQL_TIMESTAMP_TZ_NS = 42
 };
 
+/* 2^64 over the golden ratio. The top bits of a product with it depend on all of the other factor,
+ * which is enough to pick a slot where a bad pick costs only time. */
+#define GOLDEN_MULTIPLIER UINT64_C(0x9e3779b97f4a7c15)
+
 static inline bool is_present(const uint64_t *validity, size_t row) {
     return validity == NULL || (validity[row / 64] >> row % 64 & 1) != 0;
+}
+
+/* NULL unless one of the first rows is. DuckDB often keeps a mask that has no zero in it. */
+static inline const uint64_t *validity_if_needed(duckdb_vector vector, size_t count) {
+    const uint64_t *validity = duckdb_vector_get_validity(vector);
+    for (size_t row = 0; validity != NULL && row < count; row += 64) {
+        uint64_t in_use = count - row < 64 ? ((uint64_t)1 << (count - row)) - 1 : UINT64_MAX;
+        if ((~validity[row / 64] & in_use) != 0) {
+            return validity;
+        }
+    }
+    return NULL;
+}
+
+/* This interface spells a constant out for every row, so compare each with the next. */
+static inline bool all_equal(const void *elements, size_t count, size_t size) {
+    return memcmp(elements, (const char *)elements + size, (count - 1) * size) == 0;
 }
 
 static inline void set_null(duckdb_vector vector, size_t row) {

@@ -8,9 +8,9 @@ bool restore_sketch(sql_call *call, duckdb_vector blobs, size_t row, tornado_hll
         return true;
     }
     duckdb_string_t *blob = (duckdb_string_t *)duckdb_vector_get_data(blobs) + row;
-    return succeeded(
-        call, tornado_hll_restore(duckdb_string_t_data(blob), duckdb_string_t_length(*blob),
-                                  sketch_allocator(call->function->common), sketch, &call->error));
+    return succeeded(call,
+                     tornado_hll_restore(duckdb_string_t_data(blob), duckdb_string_t_length(*blob),
+                                         NULL, sketch, &call->error));
 }
 
 bool save_sketch(sql_call *call, const tornado_hll *sketch, duckdb_vector blobs, size_t row) {

@@ -10,6 +10,7 @@
 typedef struct function_info {
     const char *name;
     shared *common;
+    bool takes_seed; /* as the first argument of a scalar function */
 } function_info;
 
 typedef struct sql_call {
@@ -18,7 +19,8 @@ typedef struct sql_call {
     const function_info *function;
     union scratch_block *blocks;
     tornado_hasher *hasher;
-    uint64_t seed; /* of `hasher` */
+    uint64_t seed, null_hash; /* of `hasher` */
+    visit groups;             /* in an aggregate */
     tornado_error error;
 } sql_call;
 
@@ -35,13 +37,20 @@ void describe_failure(sql_call *call, const char *format, ...);
 
 #define FAIL(call, ...) (describe_failure(call, __VA_ARGS__), false)
 
-/* Whether a library function on sketches did. It has described any failure but a lack of memory. */
+/* Returns false. */
+bool fail_over_budget(sql_call *call);
+
+/* Whether a library function did. It has described any failure but a lack of memory. */
 bool succeeded(sql_call *call, tornado_status status);
 
 /* Room for an array, until the call ends. */
 void *scratch(sql_call *call, size_t count, size_t size);
 
+const tornado_hasher *switch_hasher(sql_call *call, uint64_t seed);
+
 /* Valid until the call ends or asks for another seed. */
-const tornado_hasher *hasher_of(sql_call *call, uint64_t seed);
+static inline const tornado_hasher *hasher_of(sql_call *call, uint64_t seed) {
+    return call->hasher != NULL && call->seed == seed ? call->hasher : switch_hasher(call, seed);
+}
 
 #endif

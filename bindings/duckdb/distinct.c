@@ -1,85 +1,104 @@
 #include "distinct.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "blobs.h"
+#include "estimate.h"
+#include "numbers.h"
 
-/* Linear probing, at most half full. */
-typedef struct hash_table {
-    const tornado_allocator *allocator;
-    uint64_t vacant; /* the hash of NULL, which is never added */
-    size_t capacity; /* a power of two */
-    uint64_t slots[];
-} hash_table;
-
+/* A table uses linear probing, and is at most half full. A vacant slot holds the hash of NULL,
+ * which is never added. */
 enum { FIRST_CAPACITY = 32 };
+
+/* A sketch counts against the budget as its registers, but even the smallest takes about this. */
+enum { LEAST_SIZE = 256 };
 
 /* A table that holds this many is as large as a sketch. */
 static uint32_t most_hashes(const distinct *set) {
     return ((uint32_t)1 << set->precision) / (2 * (uint32_t)sizeof(uint64_t));
 }
 
-static size_t table_size(size_t capacity) {
-    return sizeof(hash_table) + capacity * sizeof(uint64_t);
-}
-
 /* The slot that holds the hash, or else the one that should. */
-static uint64_t *slot_for(hash_table *table, uint64_t hash) {
-    size_t mask = table->capacity - 1, at = (size_t)hash & mask;
-    while (table->slots[at] != hash && table->slots[at] != table->vacant) {
-        at = (at + 1) & mask;
+static uint64_t *slot_for(const distinct *set, uint64_t hash, uint64_t null_hash) {
+    uint64_t *slots = set->as.held.slots;
+    size_t at = first_slot(set, hash);
+    while (slots[at] != hash && slots[at] != null_hash) {
+        at = (at + 1) & (set->as.held.capacity - 1);
     }
-    return &table->slots[at];
+    return &slots[at];
 }
 
 /* What a set holds before it is a sketch. The hash of NULL may be among them, and is no member. */
 static const uint64_t *held_hashes(const distinct *set, size_t *count) {
-    *count = set->form == FORM_TABLE ? set->as.table->capacity : set->count;
-    return set->form == FORM_TABLE ? set->as.table->slots : set->as.few;
-}
-
-static void free_contents(const distinct *set) {
-    if (set->form == FORM_SKETCH) {
-        tornado_hll_destroy(set->as.sketch);
-    } else if (set->form == FORM_TABLE) {
-        hash_table *table = set->as.table;
-        table->allocator->release(table->allocator->context, table, table_size(table->capacity));
-    }
+    *count = set->form == FORM_TABLE ? set->as.held.capacity : set->count;
+    return set->form == FORM_TABLE ? set->as.held.slots : set->as.few;
 }
 
 void reset_distinct(distinct *set) {
-    free_contents(set);
+    if (set->form != FORM_FEW) {
+        release_block(set->as.held.ticket);
+    }
     *set = (distinct){0};
 }
 
+static bool check_not_dropped(sql_call *call, const distinct *set) {
+    return set->form == FORM_FEW || is_good(set->as.held.ticket) || fail_over_budget(call);
+}
+
+/* Comes first in any change to a set, since making room may drop any block. */
+static inline bool begin_change(sql_call *call, distinct *set) {
+    if (call->groups.found_it_full && !make_room(&call->groups)) {
+        return fail_over_budget(call);
+    }
+    if (!check_not_dropped(call, set)) {
+        return false;
+    }
+    if (set->form != FORM_FEW) {
+        note_change(&call->groups, set->as.held.ticket);
+    }
+    return true;
+}
+
+/* Puts in the set's place a successor that has a new block. */
+static bool replace_set(sql_call *call, distinct *set, distinct successor, block fresh) {
+    if (!claim_block(&call->groups, fresh, &successor.as.held.ticket)) {
+        return FAIL(call, "out of memory");
+    }
+    reset_distinct(set);
+    *set = successor;
+    return true;
+}
+
 static bool grow_table(sql_call *call, distinct *set, uint64_t null_hash) {
-    const tornado_allocator *allocator = sketch_allocator(call->function->common);
-    size_t capacity = set->form == FORM_TABLE ? 2 * set->as.table->capacity : FIRST_CAPACITY;
-    hash_table *table = allocator->allocate(allocator->context, table_size(capacity));
-    if (table == NULL) {
-        return succeeded(call, TORNADO_NO_MEMORY);
+    uint32_t capacity = set->form == FORM_TABLE ? 2 * set->as.held.capacity : FIRST_CAPACITY;
+    uint32_t size = capacity * (uint32_t)sizeof(uint64_t);
+    uint64_t *slots = malloc(size);
+    if (slots == NULL) {
+        return FAIL(call, "out of memory");
     }
-    *table = (hash_table){allocator, null_hash, capacity};
     for (size_t i = 0; i < capacity; i++) {
-        table->slots[i] = null_hash;
+        slots[i] = null_hash;
     }
+    distinct grown = *set;
+    grown.form = FORM_TABLE;
+    grown.as.held.slots = slots;
+    grown.as.held.capacity = capacity;
     size_t count;
     const uint64_t *hashes = held_hashes(set, &count);
     for (size_t i = 0; i < count; i++) {
-        *slot_for(table, hashes[i]) = hashes[i];
+        if (hashes[i] != null_hash) {
+            *slot_for(&grown, hashes[i], null_hash) = hashes[i];
+        }
     }
-    free_contents(set);
-    set->form = FORM_TABLE;
-    set->as.table = table;
-    return true;
+    return replace_set(call, set, grown, (block){slots, free, size});
 }
 
 /* Makes a new sketch of a set that is not one yet. */
 static bool sketch_hashes(sql_call *call, const distinct *set, tornado_hll **sketch) {
     const tornado_hasher *hasher = hasher_of(call, set->seed);
-    const tornado_allocator *allocator = sketch_allocator(call->function->common);
-    if (hasher == NULL || !succeeded(call, tornado_hll_create(hasher, set->precision, allocator,
-                                                              sketch, &call->error))) {
+    if (hasher == NULL ||
+        !succeeded(call, tornado_hll_create(hasher, set->precision, NULL, sketch, &call->error))) {
         return false;
     }
     size_t count;
@@ -91,15 +110,23 @@ static bool sketch_hashes(sql_call *call, const distinct *set, tornado_hll **ske
     return true;
 }
 
+static void destroy_sketch(void *sketch) {
+    tornado_hll_destroy(sketch);
+}
+
+/* Takes charge of the sketch, even if it fails. */
+static bool adopt_sketch(sql_call *call, distinct *set, tornado_hll *sketch) {
+    distinct successor = *set;
+    successor.form = FORM_SKETCH;
+    successor.as.held.sketch = sketch;
+    uint32_t registers = (uint32_t)1 << tornado_hll_precision(sketch);
+    uint32_t size = registers > LEAST_SIZE ? registers : LEAST_SIZE;
+    return replace_set(call, set, successor, (block){sketch, destroy_sketch, size});
+}
+
 static bool become_sketch(sql_call *call, distinct *set) {
     tornado_hll *sketch;
-    if (!sketch_hashes(call, set, &sketch)) {
-        return false;
-    }
-    free_contents(set);
-    set->form = FORM_SKETCH;
-    set->as.sketch = sketch;
-    return true;
+    return sketch_hashes(call, set, &sketch) && adopt_sketch(call, set, sketch);
 }
 
 /* Adds hashes up to the first new one for which there is no room, and returns how many it took. */
@@ -121,11 +148,11 @@ static size_t fill_few(distinct *set, const uint64_t *hashes, size_t count, uint
 }
 
 /* The same for a table, where the hash of NULL finds itself in any vacant slot. */
-static size_t fill_table(distinct *set, const uint64_t *hashes, size_t count) {
-    hash_table *table = set->as.table;
-    size_t room = table->capacity / 2 < most_hashes(set) ? table->capacity / 2 : most_hashes(set);
+static size_t fill_table(distinct *set, const uint64_t *hashes, size_t count, uint64_t null_hash) {
+    uint32_t half = set->as.held.capacity / 2;
+    uint32_t room = half < most_hashes(set) ? half : most_hashes(set);
     for (size_t i = 0; i < count; i++) {
-        uint64_t *slot = slot_for(table, hashes[i]);
+        uint64_t *slot = slot_for(set, hashes[i], null_hash);
         if (*slot != hashes[i]) {
             if (set->count == room) {
                 return i;
@@ -144,8 +171,8 @@ static bool agree_on_settings(sql_call *call, distinct *set, uint64_t seed, uint
     }
     if (set->seed != seed) {
         return FAIL(call,
-                    "seed must be the same throughout a group, not %" PRIu64 " and %" PRIu64
-                    "; to count rows, pass them as one value: (a, b)",
+                    "seed must be the same throughout a group, not %" PRIu64
+                    " and %" PRIu64 HOW_TO_COUNT_ROWS,
                     set->seed, seed);
     }
     if (set->precision != precision) {
@@ -155,70 +182,87 @@ static bool agree_on_settings(sql_call *call, distinct *set, uint64_t seed, uint
     return true;
 }
 
-bool add_hashes(sql_call *call, distinct *set, uint64_t seed, uint32_t precision,
-                const uint64_t *hashes, size_t count) {
-    const tornado_hasher *hasher = hasher_of(call, seed);
-    if (hasher == NULL || !agree_on_settings(call, set, seed, precision)) {
+/* The set's change has begun. */
+static bool insert_hashes(sql_call *call, distinct *set, const uint64_t *hashes, size_t count) {
+    const tornado_hasher *hasher = hasher_of(call, set->seed);
+    if (hasher == NULL) {
         return false;
     }
+    uint64_t null_hash = call->null_hash;
     while (set->form != FORM_SKETCH) {
-        size_t taken = set->form == FORM_TABLE
-                           ? fill_table(set, hashes, count)
-                           : fill_few(set, hashes, count, tornado_hash_null(hasher));
+        size_t taken = set->form == FORM_TABLE ? fill_table(set, hashes, count, null_hash)
+                                               : fill_few(set, hashes, count, null_hash);
         if (taken == count) {
             return true;
         }
         hashes += taken;
         count -= taken;
         bool is_full = set->count == most_hashes(set);
-        if (!(is_full ? become_sketch(call, set)
-                      : grow_table(call, set, tornado_hash_null(hasher)))) {
+        if (!(is_full ? become_sketch(call, set) : grow_table(call, set, null_hash))) {
             return false;
         }
     }
-    return tornado_hll_update_hashes(set->as.sketch, hasher, hashes, count, &call->error) ==
+    return tornado_hll_update_hashes(set->as.held.sketch, hasher, hashes, count, &call->error) ==
            TORNADO_OK;
 }
 
-bool add_sketch(sql_call *call, distinct *set, const tornado_hll *sketch) {
+/* The same for a sketch. A set that is not one yet holds nothing. */
+static bool insert_sketch(sql_call *call, distinct *set, const tornado_hll *sketch) {
     if (set->form == FORM_SKETCH) {
-        return succeeded(call, tornado_hll_merge(set->as.sketch, sketch, &call->error));
+        return succeeded(call, tornado_hll_merge(set->as.held.sketch, sketch, &call->error));
     }
-    if (!succeeded(call, tornado_hll_copy(sketch, &set->as.sketch))) {
-        return false;
-    }
-    set->form = FORM_SKETCH;
-    return true;
+    tornado_hll *copy;
+    return succeeded(call, tornado_hll_copy(sketch, &copy)) && adopt_sketch(call, set, copy);
+}
+
+bool add_hashes(sql_call *call, distinct *set, uint64_t seed, uint32_t precision,
+                const uint64_t *hashes, size_t count) {
+    return begin_change(call, set) && agree_on_settings(call, set, seed, precision) &&
+           insert_hashes(call, set, hashes, count);
+}
+
+bool add_sketch(sql_call *call, distinct *set, const tornado_hll *sketch) {
+    return begin_change(call, set) && insert_sketch(call, set, sketch);
 }
 
 bool add_distinct(sql_call *call, distinct *set, const distinct *other) {
-    if (other->form != FORM_SKETCH) {
-        size_t count;
-        const uint64_t *hashes = held_hashes(other, &count);
-        return other->precision == 0 ||
-               add_hashes(call, set, other->seed, other->precision, hashes, count);
+    if (!begin_change(call, set) || !check_not_dropped(call, other)) {
+        return false;
     }
     /* Merged BLOBs have no seed. The library compares their fingerprints instead. */
     if (other->precision != 0 && !agree_on_settings(call, set, other->seed, other->precision)) {
         return false;
     }
+    if (other->form != FORM_SKETCH) {
+        size_t count;
+        const uint64_t *hashes = held_hashes(other, &count);
+        return count == 0 || insert_hashes(call, set, hashes, count);
+    }
     if (set->form != FORM_SKETCH && set->count > 0 && !become_sketch(call, set)) {
         return false;
     }
-    return add_sketch(call, set, other->as.sketch);
+    return insert_sketch(call, set, other->as.held.sketch);
 }
 
-int64_t count_distinct(const distinct *set) {
+bool count_distinct(sql_call *call, const distinct *set, int64_t *count) {
+    *count = set->count;
     if (set->form != FORM_SKETCH) {
-        return set->count;
+        return true;
     }
-    double rounded = tornado_hll_estimate(set->as.sketch) + 0.5;
-    return rounded < 0x1p63 ? (int64_t)rounded : INT64_MAX;
+    double estimate;
+    if (!check_not_dropped(call, set) || !estimate_count(call, set->as.held.sketch, &estimate)) {
+        return false;
+    }
+    *count = estimate + 0.5 < 0x1p63 ? (int64_t)(estimate + 0.5) : INT64_MAX;
+    return true;
 }
 
 bool save_distinct(sql_call *call, const distinct *set, duckdb_vector blobs, size_t row) {
+    if (!check_not_dropped(call, set)) {
+        return false;
+    }
     if (set->form == FORM_SKETCH) {
-        return save_sketch(call, set->as.sketch, blobs, row);
+        return save_sketch(call, set->as.held.sketch, blobs, row);
     }
     if (set->precision == 0) {
         set_null(blobs, row);

@@ -3,6 +3,7 @@
 
 #include "aggregates.h"
 #include "call.h"
+#include "host.h"
 #include "scalars.h"
 
 typedef struct signature {
@@ -17,6 +18,7 @@ typedef struct signature {
 typedef struct scalar {
     signature sql;
     duckdb_scalar_function_t run;
+    bool takes_seed;
 } scalar;
 
 typedef struct aggregate {
@@ -26,9 +28,15 @@ typedef struct aggregate {
 } aggregate;
 
 static const scalar scalars[] = {
-    {{"tornado_hash", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_UBIGINT}, sql_hash},
-    {{"tornado_partition", DUCKDB_TYPE_ANY, 3, ANY_NUMBER, DUCKDB_TYPE_UINTEGER}, sql_partition},
-    {{"tornado_hll_estimate", DUCKDB_TYPE_BLOB, 1, 1, DUCKDB_TYPE_DOUBLE}, sql_estimate},
+    {{"tornado_hash_of", DUCKDB_TYPE_ANY, 1, ANY_NUMBER, DUCKDB_TYPE_UBIGINT}, sql_hash, false},
+    {{"tornado_hash", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_UBIGINT}, sql_hash, true},
+    {{"tornado_partition_of", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_UINTEGER},
+     sql_partition,
+     false},
+    {{"tornado_partition", DUCKDB_TYPE_ANY, 3, ANY_NUMBER, DUCKDB_TYPE_UINTEGER},
+     sql_partition,
+     true},
+    {{"tornado_hll_estimate", DUCKDB_TYPE_BLOB, 1, 1, DUCKDB_TYPE_DOUBLE}, sql_estimate, false},
 };
 
 static const aggregate aggregates[] = {
@@ -42,7 +50,7 @@ static const aggregate aggregates[] = {
 static function_info *create_info(const signature *sql, shared *common) {
     function_info *info = malloc(sizeof *info);
     if (info != NULL) {
-        *info = (function_info){sql->name, common};
+        *info = (function_info){.name = sql->name, .common = common};
         add_owner(common);
     }
     return info;
@@ -58,6 +66,7 @@ static bool register_scalar(duckdb_connection connection, const scalar *entry, s
     if (info == NULL) {
         return false;
     }
+    info->takes_seed = entry->takes_seed;
     duckdb_logical_type argument = duckdb_create_logical_type(entry->sql.argument);
     duckdb_logical_type result = duckdb_create_logical_type(entry->sql.result);
     duckdb_scalar_function function = duckdb_create_scalar_function();
@@ -117,32 +126,13 @@ static bool register_aggregate(duckdb_connection connection, const aggregate *en
     return ok;
 }
 
-/* DuckDB does not count an extension's memory, so a query with enough sketches would have the
- * system kill the host. They get half of memory_limit, and at least 256 MiB. */
-static uint64_t choose_sketch_memory_limit(duckdb_connection connection) {
-    static const char half_of_the_setting[] =
-        "SELECT (amount::DOUBLE / 2 * pow(1024, instr('KMGTP', unit)))::UBIGINT "
-        "FROM (SELECT current_setting('memory_limit') AS setting, "
-        "split_part(setting, ' ', 1) AS amount, left(split_part(setting, ' ', 2), 1) AS unit)";
-    uint64_t limit = (uint64_t)256 << 20;
-    duckdb_result result;
-    if (duckdb_query(connection, half_of_the_setting, &result) == DuckDBSuccess) {
-        duckdb_data_chunk chunk = duckdb_fetch_chunk(result);
-        const uint64_t *half = duckdb_vector_get_data(duckdb_data_chunk_get_vector(chunk, 0));
-        limit = half != NULL && *half > limit ? *half : limit;
-        duckdb_destroy_data_chunk(&chunk);
-    }
-    duckdb_destroy_result(&result);
-    return limit;
-}
-
 /* The macro below defines it without a prototype. */
 DUCKDB_CAPI_ENTRY_VISIBILITY bool tornadohash_init_c_api(duckdb_extension_info info,
                                                          struct duckdb_extension_access *access);
 
 DUCKDB_EXTENSION_ENTRYPOINT(duckdb_connection connection, duckdb_extension_info info,
                             struct duckdb_extension_access *access) {
-    shared *common = create_shared(choose_sketch_memory_limit(connection));
+    shared *common = create_shared(ask_host(connection));
     bool ok = common != NULL;
     for (size_t i = 0; ok && i < sizeof scalars / sizeof *scalars; i++) {
         ok = register_scalar(connection, &scalars[i], common);

@@ -9,16 +9,8 @@ static bool hash_under_seed(sql_call *call, uint64_t seed, const value_rows *row
         rows->columns[i].selection = selection;
     }
     const tornado_hasher *hasher = hasher_of(call, seed);
-    if (hasher == NULL || tornado_hash_rows(hasher, rows->columns, rows->width, count, hashes,
-                                            &call->error) != TORNADO_OK) {
-        return false;
-    }
-    for (size_t i = 0; rows->validity != NULL && i < count; i++) {
-        if (!is_present(rows->validity, selection != NULL ? selection[i] : i)) {
-            hashes[i] = tornado_hash_null(hasher);
-        }
-    }
-    return true;
+    return hasher != NULL && tornado_hash_rows(hasher, rows->columns, rows->width, count, hashes,
+                                               &call->error) == TORNADO_OK;
 }
 
 typedef struct seeded_row {

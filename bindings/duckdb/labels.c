@@ -71,15 +71,17 @@ static uint32_t code_at(const tornado_column *column, size_t row) {
 }
 
 /* Lists the codes that occur, and returns their number. indices[row] gets the row's place in the
- * list. A code may be listed twice, where another took its slot in `recent` in between. */
-static size_t list_used_codes(const tornado_column *column, uint32_t *codes, uint32_t *indices) {
+ * list. A code may be listed twice, where another took its slot in `recent` in between. An
+ * element that no list refers to may hold anything, so a code is checked before it is listed. */
+static size_t list_used_codes(const tornado_column *column, uint32_t label_count, uint32_t *codes,
+                              uint32_t *indices) {
     enum { SLOTS = 1024 };
     uint32_t recent[SLOTS] = {0};
     uint32_t used = 0;
     for (size_t row = 0; row < column->length; row++) {
         indices[row] = 0;
-        if (is_present(column->validity, row)) {
-            uint32_t code = code_at(column, row);
+        uint32_t code = is_present(column->validity, row) ? code_at(column, row) : label_count;
+        if (code < label_count) {
             uint32_t *place = &recent[code % SLOTS];
             if (used == 0 || codes[*place] != code) {
                 *place = used;
@@ -99,7 +101,7 @@ bool decode_labels(sql_call *call, duckdb_logical_type type, tornado_column *col
     if (codes == NULL || indices == NULL || dictionary == NULL) {
         return false;
     }
-    size_t used = list_used_codes(column, codes, indices);
+    size_t used = list_used_codes(column, duckdb_enum_dictionary_size(type), codes, indices);
     tornado_bytes *labels = scratch(call, used, sizeof *labels);
     *dictionary = tornado_column_of(TORNADO_TYPE_BYTES, labels, used);
     column->type = TORNADO_TYPE_UINT32;

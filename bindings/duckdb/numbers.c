@@ -1,15 +1,18 @@
 #include "numbers.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "tornadohash/hll.h"
 #include "types.h"
 
-const parameter seed_parameter = {"seed", 0, UINT64_MAX};
-const parameter parts_parameter = {"parts", 1, UINT32_MAX};
+const parameter hash_seed_parameter = {"seed", 0, UINT64_MAX,
+                                       "; tornado_hash_of(value, ...) takes no seed"};
+const parameter partition_seed_parameter = {
+    "seed", 0, UINT64_MAX, "; tornado_partition_of(parts, value, ...) takes no seed"};
+const parameter sketch_seed_parameter = {"seed", 0, UINT64_MAX, HOW_TO_COUNT_ROWS};
+const parameter parts_parameter = {"parts", 1, UINT32_MAX, ""};
 const parameter precision_parameter = {"precision", TORNADO_HLL_MIN_PRECISION,
-                                       TORNADO_HLL_MAX_PRECISION};
+                                       TORNADO_HLL_MAX_PRECISION, HOW_TO_COUNT_ROWS};
 
 typedef struct integers {
     const unsigned char *data;
@@ -58,24 +61,15 @@ static bool read_number(sql_call *call, const integers *column, size_t row, cons
     uint64_t sign = column->size == 16 ? bits.upper >> 63 : bits.lower >> (8 * column->size - 1);
     bool is_negative = column->is_signed && sign != 0;
     if (is_negative || bits.upper != 0) {
-        return FAIL(call, RANGE_MESSAGE "%s", wanted->name, wanted->least, wanted->most,
-                    is_negative ? "a negative one" : "a larger one");
+        return FAIL(call, RANGE_MESSAGE "%s%s", wanted->name, wanted->least, wanted->most,
+                    is_negative ? "a negative one" : "a larger one", wanted->advice);
     }
     if (bits.lower < wanted->least || bits.lower > wanted->most) {
-        return FAIL(call, RANGE_MESSAGE "%" PRIu64, wanted->name, wanted->least, wanted->most,
-                    bits.lower);
+        return FAIL(call, RANGE_MESSAGE "%" PRIu64 "%s", wanted->name, wanted->least, wanted->most,
+                    bits.lower, wanted->advice);
     }
     *number = bits.lower;
     return true;
-}
-
-static bool has_null(const uint64_t *validity, size_t count) {
-    for (size_t row = 0; validity != NULL && row < count; row++) {
-        if (!is_present(validity, row)) {
-            return true;
-        }
-    }
-    return false;
 }
 
 bool read_numbers(sql_call *call, duckdb_data_chunk chunk, size_t argument, const parameter *wanted,
@@ -86,15 +80,14 @@ bool read_numbers(sql_call *call, duckdb_data_chunk chunk, size_t argument, cons
     bool is_untyped_null = type == DUCKDB_TYPE_SQLNULL;
     integers column = integers_of(is_untyped_null ? DUCKDB_TYPE_INTEGER : type);
     if (column.size == 0) {
-        return FAIL(call, "%s must be of an integer type, not %s", wanted->name, type_name(type));
+        return FAIL(call, "%s must be of an integer type, not %s%s", wanted->name, type_name(type),
+                    wanted->advice);
     }
     column.data = duckdb_vector_get_data(vector);
-    const uint64_t *validity = duckdb_vector_get_validity(vector);
-    *given = (numbers){.validity = has_null(validity, count) ? validity : NULL};
+    const uint64_t *validity = validity_if_needed(vector, count);
+    *given = (numbers){.validity = validity};
 
-    /* This interface spells a constant out for every row, so compare each with the next. */
-    if (given->validity == NULL &&
-        memcmp(column.data, column.data + column.size, (count - 1) * column.size) == 0) {
+    if (validity == NULL && all_equal(column.data, count, column.size)) {
         return read_number(call, &column, 0, wanted, &given->constant);
     }
     uint64_t *varying = scratch(call, count, sizeof *varying);

@@ -7,9 +7,16 @@
 typedef struct parameter {
     const char *name;
     uint64_t least, most;
+    const char *advice; /* ends a refusal, in case the argument was meant as a value */
 } parameter;
 
-extern const parameter seed_parameter, parts_parameter, precision_parameter;
+#define HOW_TO_COUNT_ROWS "; to count rows, pass them as one value: (a, b)"
+
+extern const parameter hash_seed_parameter, partition_seed_parameter, sketch_seed_parameter;
+extern const parameter parts_parameter, precision_parameter;
+
+/* That of the functions that take none, and of Python's Hasher(). */
+enum { DEFAULT_SEED = 0 };
 
 /* One number for each row. */
 typedef struct numbers {

@@ -8,7 +8,6 @@
 typedef struct value_rows {
     tornado_column *columns;
     size_t width, count;
-    const uint64_t *validity; /* of a STRUCT, whose fields are then the columns; or NULL */
 } value_rows;
 
 /* Views a chunk's arguments from `first` on, of which there must be some. */

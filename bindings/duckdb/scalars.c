@@ -1,6 +1,7 @@
 #include "scalars.h"
 
 #include "blobs.h"
+#include "estimate.h"
 #include "hashing.h"
 
 static void pass_nulls_on(const uint64_t *validity, size_t count, duckdb_vector result) {
@@ -11,11 +12,20 @@ static void pass_nulls_on(const uint64_t *validity, size_t count, duckdb_vector 
     }
 }
 
+/* Reads the seeds, and returns through `next` the place of the argument after them. */
+static bool read_seeds(sql_call *call, duckdb_data_chunk chunk, const parameter *wanted,
+                       numbers *seeds, size_t *next) {
+    *seeds = (numbers){.constant = DEFAULT_SEED};
+    *next = call->function->takes_seed ? 1 : 0;
+    return !call->function->takes_seed || read_numbers(call, chunk, 0, wanted, seeds);
+}
+
 static bool write_hashes(sql_call *call, duckdb_data_chunk chunk, duckdb_vector result) {
     numbers seeds;
+    size_t next;
     value_rows rows;
-    if (!read_numbers(call, chunk, 0, &seed_parameter, &seeds) ||
-        !read_rows(call, chunk, 1, &rows)) {
+    if (!read_seeds(call, chunk, &hash_seed_parameter, &seeds, &next) ||
+        !read_rows(call, chunk, next, &rows)) {
         return false;
     }
     pass_nulls_on(seeds.validity, rows.count, result);
@@ -24,14 +34,15 @@ static bool write_hashes(sql_call *call, duckdb_data_chunk chunk, duckdb_vector 
 
 static bool write_partitions(sql_call *call, duckdb_data_chunk chunk, duckdb_vector result) {
     numbers seeds, parts;
+    size_t next;
     value_rows rows;
-    if (!read_numbers(call, chunk, 0, &seed_parameter, &seeds) ||
-        !read_numbers(call, chunk, 1, &parts_parameter, &parts) ||
-        !read_rows(call, chunk, 2, &rows)) {
+    if (!read_seeds(call, chunk, &partition_seed_parameter, &seeds, &next) ||
+        !read_numbers(call, chunk, next, &parts_parameter, &parts) ||
+        !read_rows(call, chunk, next + 1, &rows)) {
         return false;
     }
     uint32_t *partitions = duckdb_vector_get_data(result);
-    if (seeds.varying == NULL && parts.varying == NULL && rows.validity == NULL) {
+    if (seeds.varying == NULL && parts.varying == NULL) {
         const tornado_hasher *hasher = hasher_of(call, seeds.constant);
         return hasher != NULL && tornado_partition_rows(hasher, rows.columns, rows.width,
                                                         rows.count, (uint32_t)parts.constant,
@@ -60,10 +71,13 @@ static bool write_estimates(sql_call *call, duckdb_data_chunk chunk, duckdb_vect
         }
         if (sketch == NULL) {
             set_null(result, row);
-        } else {
-            estimates[row] = tornado_hll_estimate(sketch);
+            continue;
         }
+        bool ok = estimate_count(call, sketch, &estimates[row]);
         tornado_hll_destroy(sketch);
+        if (!ok) {
+            return false;
+        }
     }
     return true;
 }

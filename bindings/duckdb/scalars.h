@@ -4,9 +4,9 @@
 
 #include "api.h"
 
-/* (seed, value, ...) */
+/* ([seed,] value, ...) */
 void sql_hash(duckdb_function_info info, duckdb_data_chunk chunk, duckdb_vector result);
-/* (seed, parts, value, ...) */
+/* ([seed,] parts, value, ...) */
 void sql_partition(duckdb_function_info info, duckdb_data_chunk chunk, duckdb_vector result);
 /* (sketch) */
 void sql_estimate(duckdb_function_info info, duckdb_data_chunk chunk, duckdb_vector result);

@@ -3,21 +3,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-#ifdef _WIN32
-#include <windows.h>
-typedef CRITICAL_SECTION mutex;
-#define create_mutex(m) InitializeCriticalSectionAndSpinCount(m, 0)
-#define destroy_mutex DeleteCriticalSection
-#define lock EnterCriticalSection
-#define unlock LeaveCriticalSection
-#else
-#include <pthread.h>
-typedef pthread_mutex_t mutex;
-#define create_mutex(m) (pthread_mutex_init(m, NULL) == 0)
-#define destroy_mutex pthread_mutex_destroy
-#define lock pthread_mutex_lock
-#define unlock pthread_mutex_unlock
-#endif
+#include "locks.h"
 
 enum { KEPT_HASHERS = 64 };
 
@@ -28,82 +14,35 @@ typedef struct kept_hasher {
     size_t borrowers;
 } kept_hasher;
 
-/* The memory follows it. Where a LIMIT cuts a GROUP BY short, DuckDB never destroys the states
- * that it has not read, and nothing says that a query is over. A ring of all blocks at least lets
- * them go with the database. */
-typedef struct held_block {
-    struct held_block *previous, *next;
-} held_block;
-
 struct shared {
-    tornado_allocator allocator;
-    uint64_t memory_limit;
+    budget *groups;
+    bool runs_aggregates_safely;
     mutex guard; /* of all that follows */
     size_t owners;
-    uint64_t memory_held;
-    held_block blocks;
     uint64_t uses;
     kept_hasher kept[KEPT_HASHERS];
 };
 
-static void release_sketch_memory(void *context, void *memory, size_t size) {
-    shared *common = context;
-    held_block *block = (held_block *)memory - 1;
-    lock(&common->guard);
-    common->memory_held -= size;
-    block->previous->next = block->next;
-    block->next->previous = block->previous;
-    unlock(&common->guard);
-    free(block);
-}
-
-static void *allocate_sketch_memory(void *context, size_t size) {
-    shared *common = context;
-    held_block *block = malloc(sizeof *block + size);
-    if (block == NULL) {
-        return NULL;
-    }
-    lock(&common->guard);
-    bool allowed = size <= common->memory_limit - common->memory_held;
-    if (allowed) {
-        common->memory_held += size;
-        *block = (held_block){&common->blocks, common->blocks.next};
-        block->previous->next = block->next->previous = block;
-    }
-    unlock(&common->guard);
-    if (!allowed) {
-        free(block);
-        return NULL;
-    }
-    return block + 1;
-}
-
-static void free_abandoned_blocks(shared *common) {
-    for (held_block *block = common->blocks.next, *next; block != &common->blocks; block = next) {
-        next = block->next;
-        free(block);
-    }
-}
-
-const tornado_allocator *sketch_allocator(const shared *common) {
-    return &common->allocator;
-}
-
-uint64_t sketch_memory_limit(const shared *common) {
-    return common->memory_limit;
-}
-
-shared *create_shared(uint64_t sketch_memory_limit) {
+shared *create_shared(host_facts host) {
     shared *common = calloc(1, sizeof *common);
-    if (common == NULL || !create_mutex(&common->guard)) {
+    budget *groups = create_budget(host.memory_for_groups);
+    if (common == NULL || groups == NULL || !create_mutex(&common->guard)) {
+        destroy_budget(groups);
         free(common);
         return NULL;
     }
-    common->allocator = (tornado_allocator){allocate_sketch_memory, release_sketch_memory, common};
-    common->memory_limit = sketch_memory_limit;
+    common->groups = groups;
+    common->runs_aggregates_safely = host.runs_aggregates_safely;
     common->owners = 1;
-    common->blocks = (held_block){&common->blocks, &common->blocks};
     return common;
+}
+
+budget *budget_for_groups(const shared *common) {
+    return common->groups;
+}
+
+bool may_aggregate(const shared *common) {
+    return common->runs_aggregates_safely;
 }
 
 void add_owner(shared *common) {
@@ -120,7 +59,7 @@ void drop_owner(shared *common) {
         for (size_t i = 0; i < KEPT_HASHERS; i++) {
             tornado_destroy(common->kept[i].hasher);
         }
-        free_abandoned_blocks(common);
+        destroy_budget(common->groups);
         destroy_mutex(&common->guard);
         free(common);
     }

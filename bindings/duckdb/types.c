@@ -32,18 +32,19 @@ static const struct {
     [DUCKDB_TYPE_BLOB] = {"BLOB", TORNADO_TYPE_POINTER_VIEW},
     [DUCKDB_TYPE_BIT] = {"BIT", TORNADO_TYPE_POINTER_VIEW},
     [SQL_GEOMETRY] = {"GEOMETRY", TORNADO_TYPE_POINTER_VIEW},
+    [DUCKDB_TYPE_INTERVAL] = {"INTERVAL", TORNADO_TYPE_INTERVAL_MICROS},
+    [DUCKDB_TYPE_LIST] = {"LIST", TORNADO_TYPE_LIST_ENTRY},
+    [DUCKDB_TYPE_MAP] = {"MAP", TORNADO_TYPE_LIST_ENTRY},
+    [DUCKDB_TYPE_ARRAY] = {"ARRAY", TORNADO_TYPE_FIXED_LIST},
+    [DUCKDB_TYPE_STRUCT] = {"STRUCT", TORNADO_TYPE_STRUCT},
+    [DUCKDB_TYPE_UNION] = {"UNION", TORNADO_TYPE_SPARSE_UNION},
+    /* These two are stored as integers of the size that they need. */
     [DUCKDB_TYPE_DECIMAL] = {.name = "DECIMAL"},
     [DUCKDB_TYPE_ENUM] = {.name = "ENUM"},
     /* A time and an offset. Arrow gets the time alone, which different values share. */
     [DUCKDB_TYPE_TIME_TZ] = {.name = "TIMETZ"},
     /* Arrow gets its bytes, which would not hash like the same number in another type. */
     [SQL_BIGNUM] = {.name = "BIGNUM"},
-    [DUCKDB_TYPE_INTERVAL] = {.name = "INTERVAL"},
-    [DUCKDB_TYPE_LIST] = {.name = "LIST"},
-    [DUCKDB_TYPE_ARRAY] = {.name = "ARRAY"},
-    [DUCKDB_TYPE_MAP] = {.name = "MAP"},
-    [DUCKDB_TYPE_STRUCT] = {.name = "STRUCT"},
-    [DUCKDB_TYPE_UNION] = {.name = "UNION"},
     [SQL_VARIANT] = {.name = "VARIANT"},
 };
 
@@ -62,6 +63,17 @@ const char *type_name(duckdb_type type) {
     return is_known(type) ? types[type].name : "an unknown type";
 }
 
-tornado_type storage_of(duckdb_type type) {
+bool is_nested(duckdb_type type) {
+    return type == DUCKDB_TYPE_LIST || type == DUCKDB_TYPE_MAP || type == DUCKDB_TYPE_ARRAY ||
+           type == DUCKDB_TYPE_STRUCT || type == DUCKDB_TYPE_UNION;
+}
+
+tornado_type storage_of(duckdb_logical_type logical) {
+    duckdb_type type = duckdb_get_type_id(logical);
+    if (type == DUCKDB_TYPE_DECIMAL) {
+        type = duckdb_decimal_internal_type(logical);
+    } else if (type == DUCKDB_TYPE_ENUM) {
+        type = duckdb_enum_internal_type(logical);
+    }
     return is_known(type) ? types[type].storage : 0;
 }

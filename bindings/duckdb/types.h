@@ -9,7 +9,9 @@ duckdb_type type_of(duckdb_vector vector);
 
 const char *type_name(duckdb_type type);
 
-/* How a type's values are stored, or 0 if they have no key. DECIMAL and ENUM have several ways. */
-tornado_type storage_of(duckdb_type type);
+bool is_nested(duckdb_type type);
+
+/* How a type's values are stored, or 0 if they have no key. An ENUM stores codes. */
+tornado_type storage_of(duckdb_logical_type logical);
 
 #endif

@@ -7,6 +7,7 @@ import itertools
 import resource
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import c_library
 import duckdb
@@ -73,7 +74,8 @@ def grouped():
     ]
     for form, source in itertools.product(forms, sources):
         compare(db, form, source)
-    for form, source, value in itertools.product(forms, sources[0:3:2], ["s", "5", "(n, g % 2)"]):
+    values = ["s", "5", "(n, g % 2)", "[s, s][:g % 3]"]
+    for form, source, value in itertools.product(forms, sources[0:3:2], values):
         compare(db, form, source, value)
 
 
@@ -185,14 +187,57 @@ def memory_limit():
     assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 2 << 20
 
 
+MANY_SKETCHES = """SELECT tornado_hll_estimate(tornado_hll_merge(sketch)) AS n
+                   FROM range({}) r(i), (SELECT tornado_hll(1) AS sketch) GROUP BY i::TEXT"""
+
+
 def abandoned_states():
     """DuckDB does not destroy the states that a LIMIT leaves unread, here up to 190 MiB a time."""
-    query = """SELECT tornado_hll_estimate(tornado_hll_merge(sketch))
-               FROM range(12000) r(i), (SELECT tornado_hll(1) AS sketch) GROUP BY i::TEXT LIMIT 1"""
+    query = MANY_SKETCHES.format(12000) + " LIMIT 1"
     for _ in range(5):
         with connect(threads=1) as db:
             assert round(db.execute(query).fetchone()[0]) == 1
     assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 550 << 10
+
+
+def abandoned_states_make_way():
+    """Each query leaves up to 190 MiB of the 256 unread, and the last one needs 250."""
+    db = connect(memory_limit="400MiB", threads=1)
+    groups = MANY_SKETCHES.format(12000)
+    for _ in range(2):
+        assert len(db.execute(f"{groups} LIMIT 1").fetchall()) == 1
+        assert db.execute(f"SELECT EXISTS ({groups} HAVING n > 0)").fetchall() == [(True,)]
+        assert_fails(db, f"SELECT error('stop at ' || n) FROM ({groups})", "stop at")
+    db.execute(f"PREPARE cut_short AS {groups} LIMIT 1")
+    for _ in range(3):
+        assert len(db.execute("EXECUTE cut_short").fetchall()) == 1
+    query = f"SELECT round(sum(n), -1) FROM ({MANY_SKETCHES.format(16000)})"
+    assert db.execute(query).fetchall() == [(16000,)]
+    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 700 << 10
+
+
+def crowded_out():
+    """Queries that need too much together each give the right result or the error."""
+    db = connect(memory_limit="400MiB")
+    query = """SELECT count(*), min(n), max(n)
+               FROM (SELECT tornado_count_distinct(0, 18, i // {0}) AS n
+                     FROM range({0} * 9) r(i) GROUP BY i % {0})"""
+    sketches = "SELECT count(*), round(min(n)), round(max(n)) FROM ({})"
+
+    def run(query, expected):
+        try:
+            assert db.cursor().execute(query).fetchall() == [expected]
+        except duckdb.InvalidInputException as error:
+            assert "out of memory for sketches" in str(error)
+            return False
+        return True
+
+    small = query.format(20000), (20000, 9, 9)
+    too_large = sketches.format(MANY_SKETCHES.format(30000)), None
+    with ThreadPoolExecutor(3) as pool:
+        succeeded = list(pool.map(lambda job: run(*job), [small, too_large, small] * 3))
+    assert not any(succeeded[1::3])
+    assert run(*small)
 
 
 FAMILIES = {
@@ -207,6 +252,8 @@ FAMILIES = {
         spilling,
         memory_limit,
         abandoned_states,
+        abandoned_states_make_way,
+        crowded_out,
     ]
 }
 

@@ -24,6 +24,18 @@ def test_a_seed_may_fill_any_integer_type(db, width):
         assert found == (hash_of(seed, 9),)
 
 
+def test_the_forms_without_a_seed_take_every_argument_as_a_value(db):
+    source = "FROM (SELECT nullif(i % 7, 0) AS a, i AS b FROM range(5000) r(i))"
+    table = db.sql(source).to_arrow_table().combine_chunks()
+    for values, array in [("a", table["a"].chunk(0)), ("a, b", table.to_batches()[0])]:
+        query = f"""SELECT tornado_hash_of({values}), tornado_partition_of(10, {values}),
+                           tornado_partition_of(nullif(b % 4, 0), {values}) {source}"""
+        assert db.execute(query).fetchall() == [
+            (h, c_library.partition(h, 10), c_library.partition(h, b % 4) if b % 4 else None)
+            for b, h in enumerate(c_library.hashes(0, array))
+        ]
+
+
 def test_arguments_may_be_parameters(db):
     query = "SELECT tornado_hash($1, $2), tornado_partition($1, $3, $2)"
     for seed, value in [(2**64 - 1, 9), (0, "text"), (3, 1.5), (3, None)]:
@@ -86,6 +98,10 @@ def test_databases_load_and_close_independently(db):
             "tornado_partition(1, 0, i)",
             f"parts must be a whole number from 1 to {2**32 - 1}, not 0",
         ),
+        ("tornado_hash(i::TEXT, i)", r"tornado_hash_of\(value, ...\) takes no seed"),
+        ("tornado_partition(-i, 8, i)", r"tornado_partition_of\(parts, value, ...\) takes no seed"),
+        ("tornado_count_distinct(i::TEXT, i)", r"not VARCHAR; .* one value: \(a, b\)"),
+        ("tornado_partition_of(0, i)", "tornado_partition_of: parts must .* not 0"),
         ("tornado_partition(1, i, i)", "parts must .* not 0"),
         (f"tornado_partition(1, {2**32}, i)", f"parts must .* not {2**32}"),
         ("tornado_hll(1, 3, i)", "precision must be a whole number from 4 to 18, not 3"),

@@ -6,6 +6,7 @@ import shutil
 import zipfile
 
 import duckdb
+import pytest
 from hosting import EXTENSION, ROOT
 
 PAGE = (ROOT / "docs/duckdb.md").read_text(encoding="utf-8")
@@ -29,6 +30,10 @@ def test_the_examples_give_what_the_page_shows(tmp_path, monkeypatch):
     shown, found = [], []
     with duckdb.connect(config={"allow_unsigned_extensions": True}) as db:
         for statement, lines in examples():
+            if lines and lines[0].startswith("error: "):
+                with pytest.raises(duckdb.Error, match=lines[0].removeprefix("error: ")):
+                    db.execute(statement).fetchall()
+                continue
             rows = db.execute(statement).fetchall()
             if statement.startswith("SELECT"):
                 shown.append(lines)

@@ -78,6 +78,48 @@ def test_rows_are_counted_as_sql_counts_them(db):
 
 
 @pytest.mark.parametrize(
+    "picked",
+    [
+        "tornado_hash(0, i) % 10 = 0",
+        "tornado_hash_of(i) % 16 = 3",
+        "tornado_hash_of(i) < 1::UBIGINT << 61",
+        "tornado_partition_of(8, i) = 5",
+    ],
+)
+def test_keys_picked_by_their_own_hashes_get_no_wrong_count(db, picked):
+    db.execute(f"CREATE TABLE t AS FROM range(2000000) r(i) WHERE {picked}")
+    exact = one(db, "SELECT count(*) FROM t")
+    for query in [
+        "SELECT tornado_count_distinct({}i) FROM t",
+        "SELECT tornado_count_distinct({}i) OVER () FROM t LIMIT 1",
+        "SELECT tornado_count_distinct({}i) FROM t GROUP BY (i < 0)::TEXT",
+        "SELECT tornado_hll_estimate(tornado_hll({}i)) FROM t",
+        """SELECT tornado_hll_estimate(tornado_hll_merge(s))
+           FROM (SELECT tornado_hll({}i) AS s FROM t GROUP BY i % 500)""",
+    ]:
+        # Five standard errors.
+        assert one(db, query.format("1, ")) == pytest.approx(exact, rel=0.04)
+        try:
+            assert one(db, query.format("")) == pytest.approx(exact, rel=0.04)
+        except duckdb.InvalidInputException as error:
+            assert "picked by their own hashes" in str(error) and "another seed" in str(error)
+
+
+def test_few_picked_keys_are_counted_exactly(db):
+    query = """SELECT tornado_count_distinct(i), count(*)
+               FROM range(2000000) r(i) WHERE tornado_hash_of(i) % 4096 = 0"""
+    ours, exact = db.execute(query).fetchone()
+    assert ours == exact > 400
+
+
+def test_the_sketches_of_all_partitions_merge_into_the_whole(db):
+    query = """SELECT tornado_hll_estimate(tornado_hll_merge(s))
+               FROM (SELECT tornado_hll(i) AS s FROM range(200000) r(i)
+                     GROUP BY tornado_hash_of(i) % 16)"""
+    assert one(db, query) == c_library.sketch(numbers(200000))[1]
+
+
+@pytest.mark.parametrize(
     ("other", "message"), [("1, 14, 0", "different hashers"), ("0, 12, 0", "differ in precision")]
 )
 def test_sketches_that_do_not_match_are_not_merged(db, other, message):

@@ -1,5 +1,7 @@
 """Each type hashes as the C library hashes DuckDB's Arrow export of it, or is refused by name."""
 
+import re
+
 import c_library
 import duckdb
 import pyarrow as pa
@@ -43,6 +45,20 @@ WITH_KEYS = {
     "small_enum": "['GOOSE', 'DUCK_DUCK_ENUM'][i % 2 + 1]",
     "medium_enum": "'enum_' || i % 300",
     "large_enum": "['enum_0', 'enum_69999'][i % 2 + 1]",
+    "interval": "to_months(i % 30 - 9) + to_days(i % 70 - 35) + to_microseconds(i * 123456789)",
+    "int_array": "[nullif(n, 3) FOR n IN range(i % 40)]",
+    "double_array": "[i / 7, '-0.0'::DOUBLE, '-nan'::DOUBLE, NULL][:i % 5]",
+    "varchar_array": "[nullif(repeat('é', n * i % 150), 'é') FOR n IN range(i % 5)]",
+    "nested_int_array": "[if(n = 2, NULL, range(n * i % 9)) FOR n IN range(i % 5)]",
+    "struct_of_arrays": "{a: if(i % 3 > 0, range(i % 4), NULL), b: [i::VARCHAR]}",
+    "array_of_structs": "[if(n = 1, NULL, {a: nullif(n, 2), b: i::TEXT}) FOR n IN range(i % 5)]",
+    "map": "map_from_entries([('k' || n, nullif(i % 3, n)::VARCHAR) FOR n IN range(i % 5)])",
+    "fixed_int_array": "[i, nullif(i % 3, 0), 7]",
+    "fixed_nested_varchar_array": "[['a', NULL, i::TEXT], NULL, [repeat('x', i % 20), '', '']]",
+    "fixed_array_of_int_list": "[range(i % 4), NULL, [i]]",
+    "list_of_fixed_int_array": "[if(n = 1, NULL, [n, i, NULL]) FOR n IN range(i % 4)]",
+    "union": """if(i % 2 = 0, union_value(age := nullif(i % 5, 0)::INT2),
+                   union_value(name := nullif(i % 7, 0)::TEXT)::UNION(name TEXT, age INT2))""",
     "struct": "{a: nullif(i % 5, 0), b: repeat('x', i % 20)}",
     "tuple": "(i, nullif(repeat('x', i % 20), ''))",
 }
@@ -102,6 +118,12 @@ def test_a_uuid_hashes_as_its_bytes_in_the_order_written(db):
     assert_hashes_like(db, lossless)
 
 
+def test_a_uuid_inside_a_value_hashes_as_its_bytes_too(db):
+    call = "SELECT tornado_hash(3, [{{u: {0}}}], MAP {{{0}: 1}}) FROM range(3000) r(i)"
+    as_uuid, as_bytes = call.format("md5(i::TEXT)::UUID"), call.format("unhex(md5(i::TEXT))")
+    assert values(db, as_uuid) == values(db, as_bytes)
+
+
 def test_a_uhugeint_hashes_as_the_same_number_in_256_bits(db):
     fill(db, "uhugeint", "i::UHUGEINT << (i % 116)::UHUGEINT")
     texts = exported(db, "SELECT v::VARCHAR FROM t")
@@ -118,6 +140,15 @@ def test_a_uhugeint_hashes_as_the_same_number_in_256_bits(db):
         ("ENUM (SELECT 'label ' || i FROM range(70000) r(i))", "'label ' || i * 1024 % 69997"),
         ("STRUCT(e ENUM ('a', 'b'), n INTEGER)", "{e: ['a', 'b'][i % 3], n: i}"),
         ("STRUCT(n INTEGER)", "{n: nullif(i % 9, 0)}"),
+        ("STRUCT(s STRUCT(a INT, b INT))", "{s: if(i % 3 > 0, {a: i, b: NULL}, NULL)}"),
+        ("STRUCT(s STRUCT(a INT), n INT)", "{s: if(i % 3 > 0, {a: nullif(i % 4, 0)}, NULL), n: 1}"),
+        ("ENUM ('a', 'b', 'c')[]", "['c', NULL, 'a', 'c'][:i % 5]"),
+        ("ENUM ('a', 'b', 'c')[2]", "['c', ['a', 'b'][i % 3]]"),
+        ("MAP(ENUM ('a', 'b'), HUGEINT)", "MAP {'b': i::HUGEINT << (i % 110), 'a': NULL}"),
+        ("DECIMAL(4, 1)[]", "[(i - 2500) / 10, NULL]"),
+        ("DECIMAL(38, 10)[2][]", "[[(i - 2500) * pow(10, i % 24) / 7, NULL]]"),
+        ("STRUCT(b BOOLEAN, t INTERVAL, f FLOAT)[]", "[(i % 2 = 0, to_hours(i), i / 3)]"),
+        ("UNION(a INT, b INT[])[]", "[i::INT::UNION(a INT, b INT[]), [1], NULL][:i % 4]"),
     ],
 )
 def test_a_named_type_hashes_as_through_arrow(definition, expression):
@@ -137,7 +168,7 @@ def test_an_enum_label_with_a_nul_is_not_cut_short():
 
 
 def test_several_values_hash_as_a_record_batch(db):
-    columns = ", ".join(f'"{name}"' for name in WITH_KEYS if name not in ("struct", "tuple"))
+    columns = ", ".join(f'"{name}"' for name in WITH_KEYS)
     batch = db.sql(f"SELECT {columns} FROM extremes").to_arrow_table().to_batches()[0]
     query = f"SELECT tornado_hash(7, {columns}) FROM extremes"
     assert values(db, query) == c_library.hashes(7, batch)
@@ -145,7 +176,11 @@ def test_several_values_hash_as_a_record_batch(db):
 
 @pytest.mark.parametrize(
     "literal",
-    ["5", "-5", "5000000000", str(2**100), "1.50", "1e0", "'5'", "''", "true", "NULL", "(1, NULL)"],
+    [
+        *["5", "-5", "5000000000", str(2**100), "1.50", "1e0", "'5'", "''", "true", "NULL"],
+        *["(1, NULL)", "[]", "[NULL]", "[[1], NULL]", "array_value('a', 'b')", "MAP {1: [2]}"],
+        *["union_value(a := 1)", "INTERVAL 1 DAY"],
+    ],
 )
 def test_a_literal_hashes_as_a_column_of_it(db, literal):
     source = f"FROM range({ROWS}) r(i)"
@@ -162,30 +197,45 @@ def test_a_column_of_only_nulls_hashes_as_null(db):
         assert values(db, query) == null, column
 
 
-def test_every_other_type_is_refused_by_name(db):
-    names = "LIST|ARRAY|MAP|UNION|STRUCT|INTERVAL|TIMETZ|BIGNUM"
-    columns = set(db.table("extremes").columns) - set(WITH_KEYS) - CHANGED_BY_EXPORT
-    assert len(columns) > 20
-    for column in columns:
-        with pytest.raises(duckdb.InvalidInputException, match=f"cannot hash (a )?({names})"):
-            db.execute(f'SELECT tornado_hash(1, "{column}") FROM extremes').fetchall()
+def test_every_other_type_hashes_as_through_arrow_or_is_refused_by_name(db):
+    refused = set()
+    for column in set(db.table("extremes").columns) - set(WITH_KEYS) - CHANGED_BY_EXPORT:
+        try:
+            found = values(db, f'SELECT tornado_hash(1, "{column}") FROM extremes')
+        except duckdb.InvalidInputException as error:
+            refused.add(re.search(r"cannot hash \w+|a row needs", str(error))[0])
+        else:
+            array = exported(db, f'SELECT "{column}" FROM extremes')
+            assert found == c_library.hashes(1, array), column
+    assert refused == {"cannot hash TIMETZ", "cannot hash BIGNUM", "a row needs"}
+
+
+@pytest.mark.parametrize("distinct", [1, 2, 7, 59, 60, 200, 255, 256, 257, 700])
+@pytest.mark.parametrize("nulls", ["i % 5 = 0", "false"])
+def test_repeated_strings_hash_as_any_others(distinct, nulls):
+    """Short strings and long ones that share a beginning, in runs and then mixed."""
+    with connect() as db:
+        db.execute(f"""
+            CREATE TABLE t AS
+            SELECT if({nulls}, NULL, repeat('x', n % 20) || if(n = 0, '', n::TEXT)) AS v
+            FROM (SELECT i, if(i < 4096, i // 4, hash(i)::HUGEINT)::HUGEINT % {distinct} AS wide,
+                         wide::INTEGER AS n FROM range(9000) r(i))""")
+        assert_hashes_like(db, exported(db, "FROM t"))
+        for value in ["(v, rowid % 3)", "[v, NULL, v]"]:
+            expected = c_library.hashes(0, exported(db, f"SELECT {value} FROM t"))
+            assert values(db, f"SELECT tornado_hash_of({value}) FROM t") == expected
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        ("tornado_hash(1, [1])", "tornado_hash: cannot hash LIST"),
-        ("tornado_hash(1, 2, INTERVAL 1 DAY)", "cannot hash INTERVAL"),
-        ("tornado_hash(1, NULL::INTERVAL)", "cannot hash INTERVAL"),
-        ("tornado_hash(1, 1::VARIANT)", "cannot hash VARIANT"),
-        ("tornado_hash(1, 1::BIGNUM)", "cannot hash BIGNUM"),
-        ("tornado_hash(1, '12:00:00+01'::TIMETZ)", "cannot hash TIMETZ"),
-        ("tornado_hash(1, union_value(a := 1))", "cannot hash UNION"),
-        ("tornado_hash(1, 2, (3, 4))", "cannot hash a STRUCT inside a row"),
-        ("tornado_hash(1, {a: {b: 1}})", "cannot hash a STRUCT inside a row"),
-        ("tornado_partition(1, 2, MAP {1: 2})", "tornado_partition: cannot hash MAP"),
-        ("tornado_count_distinct([1]::INTEGER[1])", "tornado_count_distinct: cannot hash ARRAY"),
-        ("tornado_hll([1])", "tornado_hll: cannot hash LIST"),
+        ("tornado_hash(1, 1::VARIANT)", "tornado_hash: cannot hash VARIANT"),
+        ("tornado_hash(1, NULL::BIGNUM)", "cannot hash BIGNUM"),
+        ("tornado_hash_of(2, '12:00:00+01'::TIMETZ)", "tornado_hash_of: cannot hash TIMETZ"),
+        ("tornado_hash_of(row())", "tornado_hash_of: a row needs at least one column"),
+        ("tornado_partition(1, 2, MAP {1: 2::BIGNUM})", "tornado_partition: cannot hash BIGNUM"),
+        ("tornado_count_distinct([]::TIMETZ[])", "tornado_count_distinct: cannot hash TIMETZ"),
+        ("tornado_hll({a: [1::VARIANT]})", "tornado_hll: cannot hash VARIANT"),
     ],
 )
 def test_a_refusal_names_the_function_and_the_type(db, call, message):
