@@ -92,7 +92,8 @@ build_duckdb() {
 }
 
 run_duckdb() {
-    bench_python "$root/bench/bindings/duckdb_lineitem.py" --results "$results" "${quick[@]}" "${own_flags[@]}"
+    POLARS_MAX_THREADS=1 bench_python "$root/bench/bindings/duckdb_timings.py" \
+        --results "$results" "${quick[@]}" "${own_flags[@]}"
 }
 
 build_python() {
