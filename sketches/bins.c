@@ -81,6 +81,7 @@ const tnd_sketch_kind *tnd_bins_kind(void) {
         .cell_count = count_of_bins,
         .cell_size = 8,
         .top_rank = top_bin_rank,
+        .compares_ranks = true,
         .absorb = lower_bins,
         .merge = merge_bins,
         .cells_are_valid = bins_are_valid,

@@ -207,8 +207,10 @@ tnd_evidence tnd_weigh_evidence(const tnd_sketch *sketch, const tnd_tally *tally
     if (tally->filled > 0) {
         high_cells high = find_high_cells(sketch, evenest_level(tally));
         evidence.crowded = places_lean(&high);
-        evidence.picked = evidence.crowded || levels_disagree(tally);
-        evidence.harmful = evidence.picked && pick_is_harmful(tally, &high);
+        bool ranks_are_picked = levels_disagree(tally);
+        evidence.picked = evidence.crowded || ranks_are_picked;
+        evidence.harmful = (ranks_are_picked && sketch->kind->compares_ranks) ||
+                           (evidence.picked && pick_is_harmful(tally, &high));
     }
     return evidence;
 }

@@ -44,11 +44,30 @@ static double most_by_witness(const tnd_sketch *sketch, const tnd_tally *witness
     return sketch->most_unseen + tnd_most_count(witness, guard_risk);
 }
 
+static bool is_dense(const tnd_tally *tally) {
+    return tally->cells >= 128 && tally->filled >= 0.9 * tally->cells;
+}
+
+/* Two dense counts of the same keys err independently. Their errors add in squares, so intervals
+ * that are this much narrower fail to meet with the same risk. */
+static double gap_between_dense_counts(const tnd_tally *cells, const tnd_tally *witness) {
+    double of_cells = 1 / sqrt(cells->cells);
+    double of_witness = 1 / sqrt(witness->cells);
+    tnd_risk risk = guard_risk;
+    risk.deviate *= hypot(of_cells, of_witness) / (of_cells + of_witness);
+    return cells->estimate > witness->estimate
+               ? fmax(tnd_least_count(cells, risk) / tnd_most_count(witness, risk), 1)
+               : fmin(tnd_most_count(cells, risk) / tnd_least_count(witness, risk), 1);
+}
+
 /* The factor between the cells' interval and the witness's: above 1 if the cells count too many
  * keys, below 1 if too few, and 1 if the intervals meet. Upper limits are slow to compute, so each
  * is first compared with something that it cannot be below. */
 static double gap_to_witness(const tnd_sketch *sketch, const tnd_tally *cells) {
     tnd_tally witness = tnd_witness_tally(&sketch->witness);
+    if (sketch->most_unseen == 0 && is_dense(cells) && is_dense(&witness)) {
+        return gap_between_dense_counts(cells, &witness);
+    }
     double least = least_by_witness(sketch, &witness);
     if (least > cells->filled && least > most_by_cells(cells)) {
         return most_by_cells(cells) / least;

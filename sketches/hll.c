@@ -71,6 +71,7 @@ static const tnd_sketch_kind hll_kind = {
     .cell_count = register_count,
     .cell_size = 1,
     .top_rank = top_rank,
+    .compares_ranks = false,
     .absorb = raise_registers,
     .merge = merge_registers,
     .cells_are_valid = registers_are_valid,

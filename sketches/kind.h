@@ -17,6 +17,9 @@ typedef struct tnd_sketch_kind {
     size_t (*cell_count)(uint32_t parameter);
     size_t cell_size;
     unsigned (*top_rank)(uint32_t parameter); /* below 64 */
+    /* Its ranks are compared with those of larger sets, so picked ones do harm even among few keys.
+     */
+    bool compares_ranks;
     /* Adds every hash but `null_hash`. */
     void (*absorb)(tnd_sketch *sketch, const uint64_t *hashes, size_t count, uint64_t null_hash);
     /* Makes `cells` those of the union. The two may be the same. */

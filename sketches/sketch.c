@@ -72,9 +72,10 @@ tornado_status tnd_sketch_create(const tnd_sketch_kind *kind, const tornado_hash
                         (unsigned long)kind->most_parameter, (unsigned long)parameter);
     }
     tnd_sketch model = tnd_sketch_model(kind, tornado_hasher_fingerprint(hasher), parameter);
-    /* The witness takes up to a quarter of the cells' memory. More registers than there are cells
-     * would add little to what it can see. */
-    size_t room = tnd_min(tnd_cells_size(&model) / 4, tnd_cell_count(&model));
+    /* The witness takes a quarter of the cells' memory, or up to half where that is little. More
+     * registers than there are cells would add little to what it can see. */
+    size_t size = tnd_cells_size(&model);
+    size_t room = tnd_min(size >= 4096 ? size / 4 : size / 2, tnd_cell_count(&model));
     while (2 * tnd_witness_size(&model.witness) <= room) {
         model.witness.index_bits++;
     }

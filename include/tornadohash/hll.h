@@ -18,7 +18,8 @@ TORNADO_BEGIN_C
 typedef struct tornado_hll tornado_hll;
 
 /* Stores an empty sketch in *hll, or NULL when it fails. A NULL allocator is the C library's.
- * A sketch is one allocation, a quarter larger than its registers, and never grows. */
+ * A sketch is one allocation and never grows. From precision 12 up, it is a quarter larger than
+ * its registers; below that, by up to half and 300 bytes. */
 TORNADO_API tornado_status tornado_hll_create(const tornado_hasher *hasher, uint32_t precision,
                                               const tornado_allocator *allocator, tornado_hll **hll,
                                               tornado_error *error);

@@ -1,6 +1,7 @@
 /* The guard against keys that were picked by their own hashes, from both sides. */
 #include <math.h>
 
+#include "core/bytes.h"
 #include "sketches/evidence.h"
 #include "sketches/input.h"
 #include "sketches/saved.h"
@@ -77,7 +78,7 @@ static double add_picked_keys(tnd_sketch *sketch, pick rule, uint64_t keys) {
     uint64_t hashes[1000];
     size_t total = 0;
     for (uint64_t first = 0; first < keys; first += COUNT_OF(hashes)) {
-        size_t count = (size_t)fmin((double)(keys - first), COUNT_OF(hashes)), kept = 0;
+        size_t count = tnd_min((size_t)(keys - first), COUNT_OF(hashes)), kept = 0;
         for (size_t i = 0; i < count; i++) {
             hashes[i] = first + i;
         }
@@ -104,7 +105,7 @@ static void add_masked_hashes(tnd_sketch *sketch, uint64_t mask, uint64_t fixed,
                               uint64_t *state) {
     uint64_t hashes[1000];
     for (size_t done = 0; done < count; done += COUNT_OF(hashes)) {
-        size_t size = count - done < COUNT_OF(hashes) ? count - done : COUNT_OF(hashes);
+        size_t size = tnd_min(count - done, COUNT_OF(hashes));
         for (size_t i = 0; i < size; i++) {
             hashes[i] = (next_random(state) & ~mask) | (fixed & mask);
         }
@@ -207,6 +208,14 @@ START_TEST(a_part_with_the_bins_of_the_whole_is_not_called_equal_to_it) {
 }
 END_TEST
 
+/* Their count is right, but they would win too many bins from a larger set. */
+START_TEST(a_few_keys_picked_for_their_low_words_are_caught) {
+    tnd_sketch *sketch = sketch_of_picked(default_similarity, (pick){10, 16, 0, 1}, 2000);
+    ck_assert(is_accused(sketch));
+    tnd_sketch_destroy(sketch);
+}
+END_TEST
+
 START_TEST(picks_that_do_no_harm_pass) {
     static const struct {
         pick rule;
@@ -287,9 +296,9 @@ START_TEST(an_unseen_excess_is_caught_from_about_the_stated_factor) {
     static const struct {
         shape of;
         double factor;
-    } stated[] = {{{true, 4}, 26},     {{true, 7}, 3.3},    {{true, 10}, 1.8},
-                  {{true, 12}, 1.35},  {{true, 14}, 1.17},  {{true, 18}, 1.04},
-                  {{false, 128}, 3.3}, {{false, 1024}, 1.5}};
+    } stated[] = {{{true, 4}, 26},     {{true, 7}, 2.3},     {{true, 10}, 1.45},
+                  {{true, 12}, 1.26},  {{true, 14}, 1.12},   {{true, 18}, 1.03},
+                  {{false, 128}, 2.3}, {{false, 1024}, 1.35}};
     tnd_sketch *sketch = make_sketch(stated[_i].of);
     uint64_t state = 5;
     size_t count = 6 * tnd_cell_count(sketch) + 2000;
@@ -383,6 +392,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, remainders_and_thresholds_leave_the_count_right_or_are_caught, 0, 2);
     tcase_add_test(tests, a_picked_count_is_an_error_that_names_the_cure);
     tcase_add_test(tests, a_part_with_the_bins_of_the_whole_is_not_called_equal_to_it);
+    tcase_add_test(tests, a_few_keys_picked_for_their_low_words_are_caught);
     tcase_add_loop_test(tests, picks_that_do_no_harm_pass, 0, 5);
     tcase_add_loop_test(tests, picked_parts_merge_into_a_sound_whole, 0, 4);
     tcase_add_test(tests, an_objection_outlasts_copies_and_merges_with_overlapping_sets);
