@@ -18,6 +18,7 @@ static const struct {
     [FLAG_BITS] = {"--bits", "32|64", "the width of each hash (default 64)"},
     [FLAG_PARTS] = {"--parts", "N", "print each key's partition, from 0 to N-1"},
     [FLAG_RAW] = {"--raw", NULL, "write a little-endian array, not text"},
+    [FLAG_WITH_KEYS] = {"--with-keys", NULL, "print CSV: each key, and then its result"},
     [FLAG_PRECISION] = {"--precision", "P", "count with 2^P registers: 4 to 18 (default 14)"},
     [FLAG_KEYS] = {"--keys", "N", "the number of keys, fixed or selected in expectation"},
     [FLAG_FAILURE] = {"--failure", "P",
@@ -28,12 +29,25 @@ static const struct {
     [FLAG_LOAD] = {"--load", "L", "bound the chance that a given bin gets L keys or more"},
     [FLAG_BINS] = {"--bins", "K", "of the sketch (default 1024), or with --load (default N)"},
     [FLAG_JSON] = {"--json", NULL, "print a JSON object; an estimate comes with its bounds"},
-    [FLAG_STRINGS] = {"--strings", NULL, "take each line's text, of up to 8 MiB, as the key"},
+    [FLAG_STRINGS] = {"--strings", NULL, "take the text of each line or cell as the key"},
     [FLAG_BINARY] = {"--binary", "u32|i32|u64|i64", "read a little-endian array, not text"},
     [FLAG_SKIP] = {"--skip", "N", "pass over the first N lines of each file"},
     [FLAG_ENCODING] = {"--encoding", "utf-8|utf-16le|utf-16be|utf-32le|utf-32be|bytes",
                        "for text whose encoding cannot be detected"},
+    [FLAG_DECIMAL] = {"--decimal", "point|comma",
+                      "the mark of fractions; the other parts thousands"},
+    [FLAG_LINES] = {"--lines", NULL, "each line is a string, even if the file looks like CSV"},
+    [FLAG_AS_IS] = {"--as-is", NULL, "do not look for gzip, .npy or any other format"},
     [FLAG_QUIET] = {"--quiet", NULL, "show no progress"},
+    [FLAG_COLUMN] = {"--column", "NAME", "a CSV column, by name or from 1; several make a row"},
+    [FLAG_SEPARATOR] = {"--separator", "C", "what parts the columns: a character, or 'tab'"},
+    [FLAG_HEADER] = {"--header", NULL, "the first row of the CSV file is its header"},
+    [FLAG_NO_HEADER] = {"--no-header", NULL, "the CSV file has no header"},
+    [FLAG_SPACES] = {"--spaces", "keep|trim", "what becomes of the spaces around an unquoted cell"},
+    [FLAG_EMPTY_ROWS] = {"--empty-rows", "null|skip",
+                         "what becomes of a row whose cells are all empty"},
+    [FLAG_NULL] = {"--null", "TEXT", "a cell of this text is NULL, as an empty one is"},
+    [FLAG_RAGGED] = {"--ragged", NULL, "rows may have more or fewer cells than the header"},
     [FLAG_SEED] = {"--seed", "N", "which hash function: any 64-bit number (default 0)"},
     [FLAG_DERIVED] = {"--derived", "N", "derived characters: 0 to 16 (default 4)"},
     [FLAG_CHAR_BITS] = {"--char-bits", "8|16", "bits in a character (default 8)"},
@@ -71,7 +85,12 @@ static void set_flag(arguments *given, flag which, const char *value) {
     if (flags[which].value != NULL && value == NULL) {
         stop(EXIT_USAGE, "%s needs a value: %s", name, flags[which].value);
     }
-    if (earlier != NULL && value != NULL && strcmp(earlier, value) != 0) {
+    if (which == FLAG_COLUMN) {
+        if (given->column_count == MOST_COLUMNS) {
+            stop(EXIT_USAGE, "%s can be given %d times at most", name, MOST_COLUMNS);
+        }
+        given->columns[given->column_count++] = value;
+    } else if (earlier != NULL && value != NULL && strcmp(earlier, value) != 0) {
         stop(EXIT_USAGE, "%s is given twice, as '%s' and as '%s'", name, earlier, value);
     }
     given->values[which] = value != NULL ? value : "";
@@ -124,9 +143,11 @@ void refuse_together(const arguments *given, flag which, flag_set others, const 
     }
 }
 
-void refuse_without(const arguments *given, flag which, flag needed) {
-    if (has_flag(given, which) && !has_flag(given, needed)) {
-        stop(EXIT_USAGE, "%s needs %s", flags[which].name, flags[needed].name);
+void refuse_without(const arguments *given, flag_set set, flag needed) {
+    for (flag which = 0; which < FLAG_COUNT && !has_flag(given, needed); which++) {
+        if (is_in(set, which) && has_flag(given, which)) {
+            stop(EXIT_USAGE, "%s needs %s", flags[which].name, flags[needed].name);
+        }
     }
 }
 

@@ -6,11 +6,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "input/options.h"
+
 /* In the order of --help. */
 typedef enum flag {
     FLAG_BITS,
     FLAG_PARTS,
     FLAG_RAW,
+    FLAG_WITH_KEYS,
     FLAG_PRECISION,
     FLAG_KEYS,
     FLAG_FAILURE,
@@ -23,7 +26,18 @@ typedef enum flag {
     FLAG_BINARY,
     FLAG_SKIP,
     FLAG_ENCODING,
+    FLAG_DECIMAL,
+    FLAG_LINES,
+    FLAG_AS_IS,
     FLAG_QUIET,
+    FLAG_COLUMN,
+    FLAG_SEPARATOR,
+    FLAG_HEADER,
+    FLAG_NO_HEADER,
+    FLAG_SPACES,
+    FLAG_EMPTY_ROWS,
+    FLAG_NULL,
+    FLAG_RAGGED,
     FLAG_SEED,
     FLAG_DERIVED,
     FLAG_CHAR_BITS,
@@ -34,11 +48,13 @@ typedef enum flag {
     FLAG_COUNT
 } flag;
 
-typedef uint32_t flag_set;
+typedef uint64_t flag_set;
 #define FLAG(name) ((flag_set)1 << FLAG_##name)
 
 typedef struct arguments {
-    const char *values[FLAG_COUNT]; /* NULL if not given; "" for a flag that takes no value */
+    const char *values[FLAG_COUNT];    /* NULL if not given; "" for a flag that takes no value */
+    const char *columns[MOST_COLUMNS]; /* of --column, the one flag that may be repeated */
+    size_t column_count;
     char **files;
     size_t file_count;
 } arguments;
@@ -55,8 +71,8 @@ static inline bool has_flag(const arguments *given, flag which) {
 /* Stops if `which` is given with any of `others`. */
 void refuse_together(const arguments *given, flag which, flag_set others, const char *reason);
 
-/* Stops if `which` is given without `needed`. */
-void refuse_without(const arguments *given, flag which, flag needed);
+/* Stops if any of `set` is given without `needed`. */
+void refuse_without(const arguments *given, flag_set set, flag needed);
 
 /* Each of these gives `otherwise` for a flag that is not there. */
 uint64_t whole_value(const arguments *given, flag which, uint64_t least, uint64_t most,

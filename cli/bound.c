@@ -19,8 +19,8 @@ static void check_flags(const arguments *given) {
     refuse_together(given, FLAG_FAILURE, FLAG(DELTA) | FLAG(LOAD),
                     "it picks parameters for full randomness only");
     refuse_together(given, FLAG_DELTA, FLAG(LOAD), "they ask for different bounds");
-    refuse_without(given, FLAG_QUERY_KEYS, FLAG_DELTA);
-    refuse_without(given, FLAG_BINS, FLAG_LOAD);
+    refuse_without(given, FLAG(QUERY_KEYS), FLAG_DELTA);
+    refuse_without(given, FLAG(BINS), FLAG_LOAD);
 }
 
 static tornado_status chaining_bound(const arguments *given, const tornado_options *options,
@@ -59,10 +59,14 @@ void run_bound(const arguments *given) {
     require(chosen_bound(given, &options, keys, &probability, &error), &error);
     uint64_t memory_size;
     require(tornado_memory_size(&options, &memory_size), NULL);
+    /* The paper proves Chernoff's bound, from which that on a load follows, for tornado. It uses
+     * the bound for tornado-mix too, but gives no proof of that. */
+    bool is_tail = has_flag(given, FLAG_DELTA) || has_flag(given, FLAG_LOAD);
+    bound_basis basis = is_tail && options.mix_bits != 0 ? BASIS_UNPROVED : BASIS_PROVED;
     const named_number report[] = {
         {"failure_probability", probability}, {"keys", keys},
         {"char_bits", options.char_bits},     {"derived", options.derived},
         {"mix_bits", options.mix_bits},       {"memory_size", (double)memory_size},
     };
-    print_report(report, sizeof report / sizeof report[0], has_flag(given, FLAG_JSON));
+    print_report(report, sizeof report / sizeof report[0], basis, has_flag(given, FLAG_JSON));
 }

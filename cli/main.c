@@ -20,13 +20,14 @@ typedef struct command {
     (FLAG(KEYS) | FLAG(FAILURE) | FLAG(DELTA) | FLAG(QUERY_KEYS) | FLAG(LOAD) | FLAG(BINS))
 
 static const command commands[] = {
-    {"hash", " [FILE]", "Print the hash of each key, one a line",
-     FLAG(BITS) | FLAG(PARTS) | FLAG(RAW) | READING_FLAGS | HASHER_FLAGS, 0, 1, run_hash},
+    {"hash", " [FILE...]", "Print the hash of each key, one a line",
+     FLAG(BITS) | FLAG(PARTS) | FLAG(RAW) | FLAG(WITH_KEYS) | READING_FLAGS | HASHER_FLAGS, 0,
+     SIZE_MAX, run_hash},
     {"distinct", " [FILE...]", "Estimate the number of distinct keys in all the files",
      FLAG(PRECISION) | ESTIMATE_FLAGS, 0, SIZE_MAX, run_distinct},
     {"similarity", " A B", "Estimate the Jaccard similarity of two files' keys",
      FLAG(BINS) | ESTIMATE_FLAGS, 2, 2, run_similarity},
-    {"bound", " --keys N", "Print a proved bound, or the parameters that meet one",
+    {"bound", " --keys N", "Print a theorem's bound, or the parameters that meet one",
      BOUND_FLAGS | PARAMETER_FLAGS | FLAG(JSON), 0, 0, run_bound},
     {"kernels", "", "List the kernels that this CPU runs, fastest first", 0, 0, 0, run_kernels},
     {"speed", "", "Time each kernel for a moment", PARAMETER_FLAGS | FLAG(KERNEL), 0, 0, run_speed},
@@ -36,8 +37,9 @@ enum { COMMAND_COUNT = sizeof commands / sizeof commands[0] };
 #define GENERAL_FLAGS (FLAG(HELP) | FLAG(VERSION))
 
 static const char about_files[] =
-    "A FILE has one integer a line, in decimal or 0x hexadecimal. With no FILE, or\n"
-    "with -, keys come from standard input.\n";
+    "A FILE has one integer a line, in decimal or 0x hexadecimal, or is a .npy array,\n"
+    "or with --column is CSV. It may be packed by gzip. With no FILE, or with -, keys\n"
+    "come from standard input.\n";
 
 static void print_help(void) {
     flag_set all_flags = GENERAL_FLAGS;

@@ -6,15 +6,33 @@
 #include <string.h>
 
 #include "input/utf8.h"
+#include "progress.h"
 
-void stop(int exit_status, const char *format, ...) {
-    char message[8192], shown[sizeof message];
+enum { LONGEST_MESSAGE = 8192 };
+
+static void print_message(const char *message) {
+    char shown[LONGEST_MESSAGE];
+    erase_progress();
+    fprintf(stderr, "tornadohash: %s\n",
+            show_safely(message, strlen(message), shown, sizeof shown));
+}
+
+void tell(const char *format, ...) {
+    char message[LONGEST_MESSAGE];
     va_list values;
     va_start(values, format);
     vsnprintf(message, sizeof message, format, values);
     va_end(values);
-    fprintf(stderr, "tornadohash: %s\n",
-            show_safely(message, strlen(message), shown, sizeof shown));
+    print_message(message);
+}
+
+void stop(int exit_status, const char *format, ...) {
+    char message[LONGEST_MESSAGE];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(message, sizeof message, format, values);
+    va_end(values);
+    print_message(message);
     exit(exit_status);
 }
 

@@ -10,6 +10,14 @@ typedef struct named_number {
     double value; /* finite */
 } named_number;
 
-void print_report(const named_number *numbers, size_t count, bool as_json);
+/* What a failure probability rests on. */
+typedef enum bound_basis {
+    BASIS_PROVED,       /* a theorem about tornado tabulation with these parameters */
+    BASIS_FULLY_RANDOM, /* the analysis of a fully random function */
+    BASIS_UNPROVED      /* a theorem about other parameters */
+} bound_basis;
+
+/* The basis comes last, as numbers that are 0 or 1, for programs that read every value as one. */
+void print_report(const named_number *numbers, size_t count, bound_basis basis, bool as_json);
 
 #endif

@@ -5,19 +5,25 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <locale.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 
 #ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
 #include <io.h>
+#include <windows.h>
 typedef unsigned transfer_size;
 typedef struct _stati64 file_status;
 #define get_status _fstati64
+#define get_path_status _stati64
 #else
 #include <unistd.h>
 typedef size_t transfer_size;
 typedef struct stat file_status;
 #define get_status fstat
+#define get_path_status stat
 #endif
 
 #ifndef O_BINARY
@@ -59,8 +65,24 @@ bool write_all(int descriptor, const void *bytes, size_t size) {
     return true;
 }
 
+void use_unicode_letters(void) {
+    static const char *const locales[] = {"C.UTF-8", "en_US.UTF-8", "UTF-8", ""};
+    for (size_t i = 0; i < sizeof locales / sizeof locales[0]; i++) {
+        if (setlocale(LC_CTYPE, locales[i]) != NULL) {
+            return;
+        }
+    }
+}
+
 bool is_terminal(int descriptor) {
+#ifdef _WIN32
+    /* There isatty holds for NUL too. NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    HANDLE handle = (HANDLE)_get_osfhandle(descriptor);
+    DWORD mode;
+    return GetConsoleMode(handle, &mode) != 0;
+#else
     return isatty(descriptor) != 0;
+#endif
 }
 
 static bool is_regular(int descriptor, file_status *status) {
@@ -76,11 +98,33 @@ uint64_t regular_file_size(int descriptor) {
     return is_regular(descriptor, &status) ? (uint64_t)status.st_size : 0;
 }
 
-bool is_same_file(int first, int second) {
+static bool get_input_status(const char *path, file_status *status) {
+    bool is_named = strcmp(path, "-") != 0;
+    return (is_named ? get_path_status(path, status) : get_status(STANDARD_INPUT, status)) == 0;
+}
+
+/* Windows gives every file the number 0. */
+static bool is_same_file(const file_status *one, const file_status *other) {
+    return one->st_ino != 0 && one->st_ino == other->st_ino && one->st_dev == other->st_dev;
+}
+
+bool is_standard_output_file(const char *path) {
+    file_status input, output;
+    return is_regular(STANDARD_OUTPUT, &output) && get_input_status(path, &input) &&
+           is_same_file(&input, &output);
+}
+
+bool is_same_stream(const char *first, const char *second) {
     file_status one, other;
-    /* Windows gives every file the number 0. */
-    return is_regular(first, &one) && is_regular(second, &other) && one.st_ino != 0 &&
-           one.st_ino == other.st_ino && one.st_dev == other.st_dev;
+    if (!get_input_status(first, &one) || !get_input_status(second, &other) ||
+        !is_same_file(&one, &other)) {
+        return false;
+    }
+#ifdef _WIN32
+    return false;
+#else
+    return S_ISFIFO(one.st_mode) || S_ISSOCK(one.st_mode);
+#endif
 }
 
 double seconds_now(void) {

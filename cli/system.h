@@ -20,13 +20,19 @@ void close_descriptor(int descriptor);
 ptrdiff_t read_some(int descriptor, void *buffer, size_t capacity);
 bool write_all(int descriptor, const void *bytes, size_t size);
 
+/* Makes towlower and towupper know every alphabet, where the system has a locale that does. */
+void use_unicode_letters(void);
+
 bool is_terminal(int descriptor);
 
 /* 0 for anything but a regular file. */
 uint64_t regular_file_size(int descriptor);
 
-/* Whether both are one regular file, where the system can tell. */
-bool is_same_file(int first, int second);
+/* What a path names, where the system can tell. The path "-" is standard input. */
+bool is_standard_output_file(const char *path);
+
+/* Whether both paths name one pipe or socket, whose bytes can be read only once. */
+bool is_same_stream(const char *first, const char *second);
 
 /* On a clock that never steps back. */
 double seconds_now(void);

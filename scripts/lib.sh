@@ -78,6 +78,9 @@ need_build_tools() {
         command -v "$tool" >/dev/null || need_packages gcc libc6-dev cmake ninja-build
     done
     [ -e /usr/include/stdio.h ] || need_packages libc6-dev
+    # Only the command links zlib, and it builds without it too.
+    [ -e /usr/include/zlib.h ] || (need_packages zlib1g-dev) ||
+        say "going on without zlib: the command will not read gzip"
 }
 
 install_into_venv() {
@@ -115,7 +118,7 @@ build_tree() {
     build_targets "$1"
 }
 
-need_test_packages() { need_packages pkg-config check libsimde-dev libxxhash-dev; }
+need_test_packages() { need_packages pkg-config check libsimde-dev libxxhash-dev zlib1g-dev; }
 
 # build_preset PRESET [TARGET...] does so in build/PRESET, for a test preset of CMakePresets.json.
 build_preset() {

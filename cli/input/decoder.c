@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "problem.h"
 #include "utf8.h"
 
 enum { SAMPLE_SIZE = 4096 };
@@ -64,6 +65,18 @@ static likeness weigh_encoding(const uint8_t *sample, size_t size, text_encoding
     return line_ends > 0 && 2 * line_ends >= line_end_bytes ? POSSIBLE : UNLIKE;
 }
 
+/* Small integers have the zero bytes of wide text, but read as controls or as no characters. */
+static bool reads_as_text(const uint8_t *sample, size_t size, text_encoding encoding) {
+    size_t width = unit_size(encoding);
+    for (size_t at = 0; at + width <= size; at += width) {
+        uint32_t unit = load_unit(sample + at, encoding);
+        if (is_control(unit) || unit == 0xffff || (width == 4 && !is_character(unit))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool starts_as_utf8(const decoder *from) {
     const uint8_t *raw = from->raw;
     if (from->end >= 3 && memcmp(raw, "\xef\xbb\xbf", 3) == 0) {
@@ -86,22 +99,28 @@ static void detect_encoding(decoder *from) {
     for (size_t i = 0; i < sizeof wide / sizeof wide[0]; i++) {
         if (from->end >= unit_size(wide[i]) && load_unit(from->raw, wide[i]) == BYTE_ORDER_MARK) {
             from->encoding = wide[i];
+            /* An array that starts at -2 has these bytes too. */
+            from->seems_binary = from->end >= 4 && memcmp(from->raw, "\xfe\xff\xff\xff", 4) == 0;
             return;
         }
     }
     size_t size = from->end < SAMPLE_SIZE ? from->end : SAMPLE_SIZE;
-    bool ambiguous = false;
+    bool ambiguous = false, may_be_text = false;
     for (size_t i = 0; i < sizeof wide / sizeof wide[0]; i++) {
         likeness weight = weigh_encoding(from->raw, size, wide[i]);
         if (weight == CERTAIN) {
             from->encoding = wide[i];
+            from->seems_binary = !reads_as_text(from->raw, size, wide[i]);
             return;
         }
         ambiguous |= weight == POSSIBLE;
+        may_be_text |= weight == POSSIBLE && reads_as_text(from->raw, size, wide[i]);
     }
-    if (ambiguous) {
+    if (may_be_text && !from->trust_ascii_start) {
         from->failure = "this may be UTF-16 or UTF-32 without a byte-order mark; "
                         "name its encoding with --encoding";
+    } else if (ambiguous) {
+        from->failure = BINARY_ADVICE ", and --encoding takes it as text all the same";
     }
 }
 

@@ -3,9 +3,8 @@
 #ifndef CLI_DECODER_H
 #define CLI_DECODER_H
 
-#include <stdbool.h>
-
-#include "input.h"
+#include "options.h"
+#include "source.h"
 
 enum { DECODER_BLOCK = 64 << 10 };
 
@@ -13,6 +12,7 @@ typedef struct decoder {
     byte_source source;
     text_encoding encoding;
     bool trust_ascii_start; /* the reader refuses NULs, so it cannot misread UTF-16 as UTF-8 */
+    bool seems_binary;      /* it is taken for wide text, but does not read as text */
     bool ended;
     int read_error;      /* an errno value, or 0 */
     const char *failure; /* why the bytes cannot be decoded, or NULL */

@@ -1,85 +1,131 @@
 #include "input.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
-#include "lines.h"
+#include "arrays.h"
+#include "csv.h"
+#include "formats.h"
+#include "gzip.h"
+#include "integer_lines.h"
+#include "string_lines.h"
 #include "utf8.h"
-#include "words.h"
 
 struct input {
-    byte_source source;
     input_options options;
     input_problem problem;
     key_batch batch;
-    uint8_t partial_key[8]; /* of an array: what the last read left over */
-    size_t partial_size;
+    bool has_started, is_array;
+    peeker stored, unpacked; /* the bytes before gzip, and after it */
+    gzip_reader *gzip;
+    array_reader array;
+    csv_reader *csv;
+    csv_signs signs;
     window text;
     uint8_t text_buffer[];
 };
 
 input *input_create(byte_source source, const input_options *options) {
-    size_t unread =
-        options->form == FORM_STRINGS ? options->longest_string + UTF8_MAX_SIZE : INTEGER_LOOKAHEAD;
+    size_t columns = options->csv.column_count;
+    bool is_text = options->form == FORM_STRINGS, holds_rows = is_text || columns > 0;
+    size_t unread = holds_rows ? options->longest_row + UTF8_MAX_SIZE : INTEGER_LOOKAHEAD;
     input *in = calloc(1, sizeof *in + window_buffer_size(unread));
     if (in == NULL) {
         return NULL;
     }
-    in->source = source;
     in->options = *options;
-    in->batch.form = options->form;
+    in->stored.source = source;
+    in->signs.is_settled = options->surely_lines;
     window *text = &in->text;
     text->at = text->lines_end = text->end = text->buffer = in->text_buffer;
     text->line = 1;
+    text->options = &in->options;
     text->problem = &in->problem;
-    text->decoder.source = source;
     text->decoder.encoding = options->encoding;
-    text->decoder.trust_ascii_start = options->form == FORM_INTEGERS;
+    text->decoder.trust_ascii_start = !holds_rows;
+    in->csv = columns > 0 ? csv_create(text) : NULL;
+    if (!batch_init(&in->batch, columns > 0 ? columns : 1,
+                    is_text ? TORNADO_TYPE_OFFSETS32 : TORNADO_TYPE_UINT64) ||
+        (columns > 0 && in->csv == NULL)) {
+        input_destroy(in);
+        return NULL;
+    }
     return in;
 }
 
 void input_destroy(input *in) {
+    batch_free(&in->batch);
+    csv_destroy(in->csv);
+    gzip_destroy(in->gzip);
     free(in);
 }
 
-static size_t read_array(input *in, size_t width) {
-    uint8_t *bytes = (uint8_t *)&in->batch.keys;
-    size_t size = in->partial_size;
-    memcpy(bytes, in->partial_key, size);
-    while (size < width) {
-        ptrdiff_t added =
-            in->source.read(in->source.context, bytes + size, BATCH_CAPACITY * width - size);
-        if (added < 0) {
-            SET_PROBLEM(&in->problem, 0, "%s", strerror(errno));
-        } else if (added == 0 && size > 0) {
-            SET_PROBLEM(&in->problem, 0, "the last key is partial: it has %u of its %u bytes",
-                        (unsigned)size, (unsigned)width);
-        }
-        if (added <= 0) {
-            return 0;
-        }
-        size += (size_t)added;
+/* Finds what the bytes are, inside gzip if they are packed. */
+static format_kind open_contents(input *in, byte_source *contents) {
+    format_kind kind = identify_format(&in->stored, &in->options, &in->problem);
+    *contents = peeked_source(&in->stored);
+    if (kind != FORMAT_GZIP || (in->gzip = gzip_create(*contents, &in->problem)) == NULL) {
+        return kind;
     }
-    in->partial_size = size % width;
-    memcpy(in->partial_key, bytes + size - in->partial_size, in->partial_size);
-    swap_unless_little_endian(bytes, size / width, width);
-    return size / width;
+    in->unpacked.source = gzip_source(in->gzip);
+    *contents = peeked_source(&in->unpacked);
+    kind = identify_format(&in->unpacked, &in->options, &in->problem);
+    if (kind == FORMAT_GZIP) {
+        set_problem(&in->problem, 0, "this is gzip inside gzip: pipe the file through 'gzip -dc'");
+    }
+    return kind;
 }
 
-static size_t read_keys(input *in) {
-    input_form form = in->options.form;
-    if (form != FORM_INTEGERS && form != FORM_STRINGS) {
-        return read_array(in, form == FORM_U32 || form == FORM_I32 ? 4 : 8);
+static void start_reading(input *in) {
+    const input_options *options = &in->options;
+    byte_source contents;
+    bool is_npy = open_contents(in, &contents) == FORMAT_NPY;
+    if (is_npy && (options->form == FORM_STRINGS || in->csv != NULL || options->skip > 0)) {
+        set_problem(&in->problem, 0,
+                    "this is a .npy array, which has no text: leave out --strings, --column and "
+                    "--skip to read its integers");
     }
-    window_skip_lines(&in->text, in->options.skip);
-    in->options.skip = 0;
-    return form == FORM_INTEGERS
-               ? read_integers(&in->text, in->batch.keys.wide)
-               : read_strings(&in->text, in->options.longest_string, in->batch.keys.strings);
+    in->is_array = is_npy || !is_text_form(options->form);
+    in->array = array_reader_of(contents, is_npy, options, &in->problem);
+    in->text.decoder.source = contents;
+    if (!has_problem(&in->problem)) {
+        window_skip_lines(&in->text, options->skip);
+    }
+}
+
+static void read_keys(input *in) {
+    if (in->is_array) {
+        read_array(&in->array, &in->batch);
+    } else if (in->csv != NULL) {
+        read_csv(in->csv, &in->batch);
+    } else if (in->options.form == FORM_STRINGS) {
+        read_strings(&in->text, &in->signs, &in->batch);
+    } else {
+        read_integers(&in->text, &in->batch);
+    }
+}
+
+/* Damage to the gzip around the contents is the true cause of whatever is wrong with them. */
+static void blame_gzip(input *in) {
+    gzip_look_ahead(in->gzip);
+    if (gzip_failure(in->gzip) != NULL) {
+        in->problem.cause[0] = '\0';
+        set_problem(&in->problem, 0, "%s", gzip_failure(in->gzip));
+    }
 }
 
 const key_batch *input_next(input *in) {
-    in->batch.count = has_problem(&in->problem) ? 0 : read_keys(in);
+    if (!in->has_started) {
+        in->has_started = true;
+        start_reading(in);
+    }
+    batch_clear(&in->batch);
+    if (!has_problem(&in->problem)) {
+        read_keys(in);
+    }
+    if (in->batch.count == 0 && has_problem(&in->problem)) {
+        blame_gzip(in);
+    }
+    batch_finish(&in->batch);
     return in->batch.count > 0 ? &in->batch : NULL;
 }
 

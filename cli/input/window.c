@@ -1,24 +1,9 @@
 #include "window.h"
 
-#include <string.h>
+#include "utf8.h"
+#include "words.h"
 
-/* Called when the decoder has given its last byte. */
-static bool end_last_line(window *text) {
-    if (text->decoder.read_error != 0) {
-        SET_PROBLEM(text->problem, 0, "%s", strerror(text->decoder.read_error));
-    } else if (text->decoder.failure != NULL) {
-        SET_PROBLEM(text->problem, text->line, "%s", text->decoder.failure);
-    }
-    if (has_problem(text->problem) || text->at == text->end) {
-        return false;
-    }
-    *text->end++ = '\n';
-    memset(text->end, 0, WINDOW_PADDING);
-    text->lines_end = text->end;
-    return true;
-}
-
-bool window_refill(window *text) {
+bool window_append(window *text) {
     size_t unread = (size_t)(text->end - text->at);
     if (text->at != text->buffer) {
         memmove(text->buffer, text->at, unread);
@@ -28,7 +13,7 @@ bool window_refill(window *text) {
     text->end = fresh + decoder_read(&text->decoder, fresh);
     memset(text->end, 0, WINDOW_PADDING);
     if (text->end == fresh) {
-        return end_last_line(text);
+        return false;
     }
     text->at += text->after_cr && *fresh == '\n';
     text->after_cr = false;
@@ -41,14 +26,45 @@ bool window_refill(window *text) {
     return true;
 }
 
+bool window_ended_well(window *text) {
+    const decoder *from = &text->decoder;
+    if (from->read_error != 0) {
+        return set_problem(text->problem, 0, "%s", strerror(from->read_error));
+    }
+    return from->failure == NULL || set_problem(text->problem, text->line, "%s",
+                                                from->seems_binary ? BINARY_ADVICE : from->failure);
+}
+
+bool window_refill(window *text) {
+    if (window_append(text)) {
+        return true;
+    }
+    if (!window_ended_well(text) || text->at == text->end) {
+        return false;
+    }
+    *text->end++ = '\n';
+    memset(text->end, 0, WINDOW_PADDING);
+    text->lines_end = text->end;
+    return true;
+}
+
+bool window_check_utf8(window *text, span string) {
+    size_t valid = utf8_valid_size(string.start, string.size);
+    if (valid == string.size || text->decoder.encoding == ENCODING_BYTES) {
+        return true;
+    }
+    return set_problem(text->problem, text->line, "'%s' is not UTF-8 at byte %zu: %s",
+                       excerpt_of(string).text, valid + 1,
+                       has_control_byte(string.start, string.size)
+                           ? BINARY_ADVICE
+                           : "convert the text, as with iconv, name its --encoding, or hash it as "
+                             "it is with --encoding bytes");
+}
+
 void window_skip_lines(window *text, uint64_t count) {
     while (count > 0) {
         if (window_has_line(text)) {
-            uint8_t *line_end = text->at;
-            while (!is_line_end(*line_end)) {
-                line_end++;
-            }
-            window_end_line(text, line_end);
+            window_end_line(text, find_line_end(text->at));
             count--;
         } else {
             text->at = text->end;

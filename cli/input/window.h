@@ -3,8 +3,11 @@
 #ifndef CLI_WINDOW_H
 #define CLI_WINDOW_H
 
+#include <string.h>
+
 #include "decoder.h"
 #include "problem.h"
+#include "span.h"
 
 /* This many zero bytes follow the window, so that readers may load past its end. */
 enum { WINDOW_PADDING = 64 };
@@ -15,6 +18,7 @@ typedef struct window {
     uint8_t *end;
     uint64_t line; /* the number of the line that `at` is in */
     bool after_cr; /* the last byte read was a CR, whose LF may be yet to come */
+    const input_options *options;
     input_problem *problem;
     uint8_t *buffer;
     decoder decoder;
@@ -36,11 +40,20 @@ static inline bool window_has_line(const window *text) {
 /* Adds text to a window that has no whole line; this moves its bytes. False if there is no more. */
 bool window_refill(window *text);
 
-/* Makes `size` bytes available, or else the rest of the line. */
-static inline void window_hold(window *text, size_t size) {
-    while (!window_has_line(text) && (size_t)(text->end - text->at) < size && window_refill(text)) {
+/* The two halves of that, for a reader whose rows span lines. The first adds text to any window.
+ * Once it has returned false, the second sets the problem that ended the text, if one did. */
+bool window_append(window *text);
+bool window_ended_well(window *text);
+
+/* Joining files leaves their byte-order marks at the starts of lines. */
+static inline void window_drop_marks(window *text) {
+    while (memcmp(text->at, "\xef\xbb\xbf", 3) == 0 && text->decoder.encoding != ENCODING_BYTES) {
+        text->at += 3;
     }
 }
+
+/* Whether a string in the current line is UTF-8, or need not be. If not, it sets a problem. */
+bool window_check_utf8(window *text, span string);
 
 /* Moves to the line after the line end at `line_end`. */
 static inline void window_end_line(window *text, uint8_t *line_end) {

@@ -2,6 +2,7 @@
 #ifndef CLI_WORDS_H
 #define CLI_WORDS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -14,7 +15,7 @@ static inline uint64_t reverse_bytes(uint64_t word) {
     return word << 32 | word >> 32;
 }
 
-static inline int is_big_endian(void) {
+static inline bool is_big_endian(void) {
     const uint16_t one = 1;
     return *(const uint8_t *)&one == 0;
 }
@@ -31,10 +32,14 @@ static inline void store_word(void *to, uint64_t word) {
     memcpy(to, &word, sizeof word);
 }
 
-/* Turns an array of little-endian numbers into the machine's order, or back. */
-static inline void swap_unless_little_endian(void *numbers, size_t count, size_t width) {
+/* Turns an array of numbers, of 1, 2, 4 or 8 bytes each, into the other byte order. */
+static inline void reverse_each(void *numbers, size_t count, size_t width) {
     uint8_t *number = numbers;
-    for (size_t i = 0; is_big_endian() && i < count; i++, number += width) {
+    for (size_t i = 0; i < count; i++, number += width) {
+        if (width == 8) {
+            store_word(number, reverse_bytes(load_word(number)));
+            continue;
+        }
         for (size_t low = 0, high = width - 1; low < high; low++, high--) {
             uint8_t byte = number[low];
             number[low] = number[high];
@@ -50,6 +55,27 @@ static inline unsigned first_marked_byte(uint64_t marks) {
 #else
     return (unsigned)((((marks - 1) & ~marks) >> 7 & EACH_BYTE(1)) * EACH_BYTE(1) >> 56);
 #endif
+}
+
+/* Marks the bytes that equal an ASCII byte. A borrow can mark one falsely, but only after the first
+ * true one. */
+static inline uint64_t mark_equal(uint64_t word, uint8_t byte) {
+    return ((word ^ EACH_BYTE(byte)) - EACH_BYTE(1)) & ~word & EACH_BYTE(0x80);
+}
+
+/* The first line end or `byte`, which is ASCII. There is one, and the text is padded after it. */
+static inline uint8_t *find_line_end_or(uint8_t *at, uint8_t byte) {
+    for (;; at += 8) {
+        uint64_t word = load_word(at);
+        uint64_t marks = mark_equal(word, '\n') | mark_equal(word, '\r') | mark_equal(word, byte);
+        if (marks != 0) {
+            return at + first_marked_byte(marks);
+        }
+    }
+}
+
+static inline uint8_t *find_line_end(uint8_t *at) {
+    return find_line_end_or(at, '\n');
 }
 
 #endif

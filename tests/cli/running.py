@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = str(Path(os.environ["TORNADOHASH"]).resolve())
 SANITIZED = "TORNADOHASH_SANITIZED" in os.environ
-PATIENCE = 300  # seconds before a hang fails a test
+PATIENCE = 120  # seconds before a hang fails a test
 FAILED, USAGE = 1, 2
 
 
@@ -50,6 +50,14 @@ def message_of(result, status=FAILED):
 
 def refusal(*arguments, stdin=b"", status=FAILED):
     return message_of(run(*arguments, stdin=stdin), status)
+
+
+def warned(*arguments, stdin=b""):
+    """Standard output and the one warning, of a run that must succeed."""
+    result = run(*arguments, stdin=stdin)
+    (warning,) = result.stderr.decode().splitlines()
+    assert result.returncode == 0 and ": warning: " in warning, warning
+    return result.stdout, warning
 
 
 def output_in_pieces(pieces, *arguments):
@@ -96,4 +104,5 @@ def known_functions():
                 functions.append(function)
         elif kind != "#":
             function.answers.setdefault(kind, []).append(values)
+    assert functions
     return functions

@@ -54,6 +54,21 @@ def test_picked_parameters_meet_the_failure_probability(keys, allowed):
     assert result["memory_size"] > 16 * keys
 
 
+@pytest.mark.parametrize(
+    ("words", "proved"),
+    [
+        ("--keys 100", 1),
+        ("--keys 1e6 --failure 1e-9", 1),
+        ("--keys 64 --delta 0.5", 1),
+        ("--keys 1e5 --mix-bits 20 --derived 8 --delta 0.1", 0),
+        ("--keys 1e5 --mix-bits 20 --derived 8 --load 9", 0),
+    ],
+)
+def test_a_bound_says_whether_it_is_proved_for_its_parameters(words, proved):
+    result = bound(words)
+    assert (result["proved_for_tornado"], result["assumes_fully_random"]) == (proved, 0)
+
+
 def test_text_has_the_numbers_of_json():
     rows = map(str.split, lines("bound", "--keys=100"))
     assert {name: float(value) for name, value in rows} == bound("--keys 100")

@@ -6,7 +6,7 @@ import struct
 from pathlib import Path
 
 import pytest
-from running import as_text, lines, message_of, output, run
+from running import as_text, lines, message_of, output, refusal, run, warned
 
 
 def report(*words, stdin=b""):
@@ -36,6 +36,32 @@ def test_distinct_sees_one_set_in_every_form_of_input():
     rest = b"id\n" + as_text(map(hex, keys[3000:]))
     assert report("distinct", "--skip=1", "low", "-", stdin=rest) == expected
     assert report("distinct", "--seed=1", stdin=as_text(keys)) != expected
+
+
+@pytest.mark.parametrize("words", ["distinct a", "similarity a a"])
+def test_an_estimates_bounds_say_that_they_assume_full_randomness(words):
+    Path("a").write_text("1\n")
+    result = report(*words.split())
+    assert list(result)[:4] == ["estimate", "lower", "upper", "failure_probability"]
+    assert (result["proved_for_tornado"], result["assumes_fully_random"]) == (0, 1)
+
+
+def test_keys_picked_by_their_own_hashes_give_no_silent_estimate():
+    rows = lines("hash", "--with-keys", stdin=as_text(range(500_000)))
+    picked = [row[:-17] for row in rows if int(row[-16:], 16) % 10 == 0]
+    Path("picked").write_bytes(as_text(picked))
+    Path("all").write_bytes(as_text(range(500_000)))
+    message = refusal("distinct", "picked")
+    assert "picked by their own hashes" in message and "--seed" in message
+    assert report("distinct", "--seed=1", "picked")["estimate"] == pytest.approx(len(picked), 0.04)
+    printed, warning = warned("similarity", "--json", "all", "picked")
+    assert "picked: warning:" in warning and "--seed" in warning
+    assert (json.loads(printed)["lower"], json.loads(printed)["upper"]) == (0, 1)
+
+
+@pytest.mark.parametrize("names", ["/dev/stdin -", "- /dev/fd/0", "/dev/stdin /dev/stdin"])
+def test_one_pipe_cannot_be_both_files(names):
+    assert "only one of the two" in refusal("similarity", *names.split(), stdin=b"1\n", status=2)
 
 
 def test_small_counts_are_exact():

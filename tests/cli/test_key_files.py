@@ -1,6 +1,7 @@
 """Key files as people save and type them give the clean file's hashes, or name the cause."""
 
 import random
+import struct
 from pathlib import Path
 
 import pytest
@@ -55,6 +56,41 @@ def test_spaces_around_a_key_and_blank_lines_change_nothing(space):
     assert output("hash", stdin=text.encode()) == hashes_of(KEYS)
 
 
+@pytest.mark.parametrize(
+    "form", ['"{}"', "{},", "{};", "{}.0", "{}.00;;", '"{}",""', '" {}.0 " , ,', "{}\t\t", '"{},0"']
+)
+def test_integers_as_a_spreadsheet_saves_them(form):
+    text = "sep=;\r\n" + "".join(form.format(key) + '\r\n""\r\n,,\r\n' for key in KEYS)
+    assert output("hash", stdin=text.encode()) == hashes_of(KEYS)
+
+
+@pytest.mark.parametrize(
+    ("text", "mark", "keys"),
+    [
+        ('1.000\n"1,000"\n12,345,678.0\n1 000', "point", [1, 1000, 12_345_678, 1000]),
+        ("1.000\n1,000\n-1\u202f234,00\n5,0", "comma", [1000, 1, -1234, 5]),
+    ],
+)
+def test_thousands_are_read_once_the_decimal_mark_is_named(text, mark, keys):
+    assert "--decimal" in refusal("hash", stdin=text.encode())
+    assert output("hash", "--decimal", mark, stdin=text.encode()) == hashes_of(keys)
+    too_large = f"{2**64:,}".replace(",", "'").encode()
+    assert "out of range" in refusal("hash", "--decimal", mark, stdin=too_large)
+
+
+@pytest.mark.parametrize("form", "hiqIQ")
+@pytest.mark.parametrize("first", [-2, 0, 1, 10, 1000, 30_000])
+def test_a_raw_array_without_its_flag_is_called_binary(form, first):
+    keys = range(abs(first) if form.isupper() else first, first + 2000)
+    message = refusal("hash", stdin=struct.pack(f"<{len(keys)}{form}", *keys))
+    assert "--binary" in message and "UTF-16" not in message
+
+
+def test_random_bytes_are_called_binary():
+    for seed in range(40):
+        assert "--binary" in refusal("hash", stdin=random.Random(seed).randbytes(8000))
+
+
 def test_leading_zeros_are_not_octal_and_never_overflow():
     text = f"010\n-0\n+08\n0x{'0' * 40}fF\n{'0' * 200_000}{2**64 - 1}\n0x0\n000"
     assert output("hash", stdin=text.encode()) == hashes_of([10, 0, 8, 255, 2**64 - 1, 0, 0])
@@ -79,7 +115,7 @@ def test_skip_counts_empty_lines_and_does_not_read_what_it_skips():
 @pytest.mark.parametrize(
     "line",
     [
-        *["id", "ff", "1.0", "1e3", "1,000", "1 2", "1_0", "12;", '"5"', "0x", "0xg", "0b1"],
+        *["id", "ff", "1.5", "1e3", "1,000", "1 2", "1_0", "1;2", '"5', "0x", "0xg", "0b1"],
         *["-", "+", "--1", "+-1", "- 1", "00x1", "1-", "\u22125", "\uff15", "NULL"],
     ],
 )
@@ -112,6 +148,13 @@ def test_a_number_out_of_range_is_refused(number):
     [
         (b"id\n1\n", "--skip"),
         (b"deadbeef\n", "needs 0x"),
+        (b"1e6\n", "it has an exponent"),
+        (b"1.23457E+15\n", "it has an exponent"),
+        (b"2.5\n", "it has a fraction"),
+        (b"1,2\n", "--column"),
+        (b"1,0\n", "--column"),
+        (b"1\t2\n", "--column"),
+        (b"NaN\n", "--null"),
         (b"1\n\x1b[2J\x07\xff\n", r":2: '\x1b[2J\x07\xff'"),
         ("1\u202e2\x9b".encode(), r"'1\u{202e}2\u{9b}'"),
         (f"1{MARK}2".encode(), r"'1\u{feff}2'"),

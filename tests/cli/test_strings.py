@@ -15,6 +15,7 @@ from running import (
     output_in_pieces,
     refusal,
     run,
+    warned,
 )
 
 WORDS = ["café", "", " padded\t", "Word", "word", "日本語", "\U0001f511", "0", "a\u2028b", ""]
@@ -24,7 +25,7 @@ MARK = "\ufeff"
 
 def hashes_of_bytes(strings):
     text = b"".join(string + b"\n" for string in strings)
-    return output("hash", "--strings", "--encoding=bytes", stdin=text)
+    return output("hash", "--strings", "--encoding=bytes", "--lines", stdin=text)
 
 
 def hashes_of_words(words):
@@ -95,6 +96,33 @@ def test_text_that_is_not_utf8_is_refused_after_the_lines_before_it(bad):
     assert ":2: 'caf\\x" in message_of(result)
     assert "is not UTF-8 at byte 4" in message_of(result)
     assert result.stdout == hashes_of_words(["tea"])
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("keys", 'name\n"Ray, Bob"\nAnn\n'),
+        ("keys", "Ann\n" * 5000 + '"Ray, Bob"\n"Li"\n'),
+        ("keys", '"two\nlines"\n'),
+        ("keys", "sep=;\nname\nAnn\n"),
+        ("keys", "Customers\n\nname\nAnn\nBob\n"),
+        ("keys", "Customers in 2024\nExported today\n\nname\n" + "Ann\n" * 50),
+        ("keys.CSV", "name\nAnn\n"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_csv_is_hashed_as_lines_with_a_warning(name, text):
+    Path(name).write_text(text)
+    printed, warning = warned("hash", "--strings", name)
+    assert "--column" in warning
+    assert printed == output("hash", "--strings", "--lines", name)
+    assert len(printed.split()) == text.count("\n")
+
+
+def test_a_raw_array_is_not_taken_for_strings_in_silence():
+    for form in "IQ":
+        result = run("hash", "--strings", stdin=struct.pack(f"<200{form}", *range(200)))
+        assert b"--binary" in result.stderr and b"UTF-16" not in result.stderr
 
 
 def test_the_longest_line_is_8_mib():

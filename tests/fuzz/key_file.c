@@ -1,89 +1,8 @@
-/* Fuzzes the command's readers. The first byte picks the options, the second seeds the sizes of
- * the reads, and the rest is the file. Links with the target tornadohash_input. */
+/* Fuzzes the command's readers of lines and raw arrays. The first byte picks the options, the
+ * second seeds the sizes of the reads, and the rest is the file. */
 #include <errno.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "input/input.h"
-#include "input/utf8.h"
-
-#define REQUIRE(condition)                                                                         \
-    do {                                                                                           \
-        if (!(condition)) {                                                                        \
-            fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition);                        \
-            abort();                                                                               \
-        }                                                                                          \
-    } while (0)
-
-typedef struct memory_file {
-    const uint8_t *bytes;
-    size_t size;
-    uint32_t cuts; /* the state that gives the sizes of reads; 0 for whole ones */
-} memory_file;
-
-static ptrdiff_t read_memory(void *context, void *buffer, size_t capacity) {
-    memory_file *file = context;
-    REQUIRE(capacity > 0);
-    size_t size = file->size < capacity ? file->size : capacity;
-    if (file->cuts != 0) {
-        file->cuts *= 0x2c9277b5; /* odd, so never 0 */
-        size_t most = 1 + (file->cuts >> (file->cuts >> 24 & 1 ? 30 : 26));
-        size = size < most ? size : most;
-    }
-    memcpy(buffer, file->bytes, size);
-    file->bytes += size;
-    file->size -= size;
-    return (ptrdiff_t)size;
-}
-
-typedef struct outcome {
-    uint64_t count, digest; /* of the keys */
-    input_problem problem;
-} outcome;
-
-static void add_to_digest(outcome *result, uint64_t word) {
-    result->digest =
-        (result->digest ^ word ^ result->digest >> 29) * UINT64_C(0x9e3779b97f4a7c15) + 1;
-}
-
-static void add_integer(outcome *result, uint64_t key) {
-    add_to_digest(result, key);
-    result->count++;
-}
-
-static void add_string(outcome *result, const uint8_t *bytes, size_t size) {
-    for (size_t i = 0; i < size; i++) {
-        add_to_digest(result, bytes[i]);
-    }
-    add_integer(result, size);
-}
-
-static outcome read_all(memory_file file, const input_options *options) {
-    outcome result = {0};
-    input *in = input_create((byte_source){read_memory, &file}, options);
-    REQUIRE(in != NULL);
-    for (const key_batch *batch; (batch = input_next(in)) != NULL;) {
-        for (size_t i = 0; i < batch->count; i++) {
-            if (batch->form == FORM_STRINGS) {
-                add_string(&result, batch->keys.strings[i].data, batch->keys.strings[i].size);
-            } else {
-                bool narrow = batch->form == FORM_U32;
-                add_integer(&result, narrow ? batch->keys.narrow[i] : batch->keys.wide[i]);
-            }
-        }
-    }
-    if (input_failure(in) != NULL) {
-        result.problem = *input_failure(in);
-    }
-    input_destroy(in);
-    return result;
-}
-
-static bool same_keys_and_line(const outcome *a, const outcome *b) {
-    return a->count == b->count && a->digest == b->digest && a->problem.line == b->problem.line;
-}
+#include "reading_keys.h"
 
 /* Adds a line of ASCII as the C library reads it. False if it is neither a key nor blank. */
 static bool model_integer(outcome *result, const char *line, size_t size) {
@@ -122,7 +41,7 @@ static outcome model(const uint8_t *bytes, size_t size, const input_options *opt
         if (number <= options->skip) {
             continue;
         }
-        if (options->form == FORM_STRINGS && length <= options->longest_string) {
+        if (options->form == FORM_STRINGS && length <= options->longest_row) {
             add_string(&result, (const uint8_t *)line, length);
         } else if (options->form == FORM_STRINGS || !model_integer(&result, line, length)) {
             result.problem.line = number;
@@ -158,7 +77,7 @@ static void check_recoded(memory_file utf8, input_options options, const outcome
         end = put_unit(end, code, width, big_endian);
     }
     options.encoding = ENCODING_DETECT;
-    outcome recoded = read_all((memory_file){wide, (size_t)(end - wide), utf8.cuts}, &options);
+    outcome recoded = read_all((memory_file){wide, (size_t)(end - wide), utf8.cuts}, options);
     REQUIRE(!faithful || same_keys_and_line(&recoded, expected));
     free(wide);
 }
@@ -168,18 +87,18 @@ static void check_text(memory_file file, input_options options) {
         return;
     }
     options.encoding = ENCODING_UTF8;
-    outcome plain = read_all(file, &options);
+    outcome plain = read_all(file, options);
     check_recoded(file, options, &plain);
     for (size_t i = 0; i < file.size; i++) {
-        if (file.bytes[i] >= 0x80) {
+        /* The model knows nothing of what spreadsheets write. */
+        if (file.bytes[i] >= 0x80 ||
+            (options.form == FORM_INTEGERS && memchr("\".,;=", file.bytes[i], 5) != NULL)) {
             return;
         }
     }
     outcome expected = model(file.bytes, file.size, &options);
     REQUIRE(same_keys_and_line(&plain, &expected));
 }
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const input_form forms[] = {FORM_INTEGERS, FORM_STRINGS, FORM_INTEGERS, FORM_STRINGS,
@@ -191,25 +110,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         .form = forms[data[0] & 7],
         .encoding = (text_encoding)((data[0] >> 3 & 7) % (ENCODING_BYTES + 1)),
         .skip = data[0] >> 6,
-        .longest_string = data[1] & 0x80 ? 40 : 1000,
+        .longest_row = data[1] & 0x80 ? 40 : 1000,
     };
     memory_file cut = {data + 2, size - 2, 2u * data[1] + 1};
-    outcome whole = read_all((memory_file){cut.bytes, cut.size, 0}, &options);
-    outcome in_pieces = read_all(cut, &options);
-    REQUIRE(same_keys_and_line(&whole, &in_pieces));
-    REQUIRE(strcmp(whole.problem.cause, in_pieces.problem.cause) == 0);
-
-    const uint8_t *cause = (const uint8_t *)whole.problem.cause;
-    size_t length = strlen(whole.problem.cause);
-    REQUIRE(utf8_valid_size(cause, length) == length);
-    for (size_t i = 0; i < length; i++) {
-        REQUIRE(cause[i] >= ' ' && cause[i] != 0x7f);
-    }
+    read_both_ways(cut, options);
+    options.as_is = true;
     if (options.form == FORM_INTEGERS || options.form == FORM_STRINGS) {
         check_text(cut, options);
     } else {
         size_t width = options.form == FORM_U32 ? 4 : 8;
-        REQUIRE(whole.count == cut.size / width && (length > 0) == (cut.size % width != 0));
+        outcome raw = read_all(cut, options);
+        REQUIRE(raw.count == cut.size / width);
+        REQUIRE(has_problem(&raw.problem) == (cut.size % width != 0));
     }
     return 0;
 }

@@ -1,0 +1,233 @@
+#include "csv_layout.h"
+
+#include <inttypes.h>
+
+#include "csv_names.h"
+
+#define NO_ROW SIZE_MAX
+
+typedef struct layout_search {
+    const input_options *options;
+    input_problem *problem;
+    column_choice choices[MOST_COLUMNS];
+    size_t choice_count;
+    bool by_name; /* some choice can only be a name */
+    csv_sample sample;
+} layout_search;
+
+/* The first choice that can only be a name and that the row lacks, or NULL. */
+static const column_choice *missing_name(const layout_search *search, const sample_row *row) {
+    for (size_t i = 0; i < search->choice_count; i++) {
+        const column_choice *choice = &search->choices[i];
+        if (!choice->may_be_number && match_name(&search->sample, row, choice->name).count == 0) {
+            return choice;
+        }
+    }
+    return NULL;
+}
+
+/* The first row that has every name. A title may have them too, so a row that is narrower than the
+ * table gives way to a later one that is not, and that holds no numbers. */
+static size_t named_row(const layout_search *search) {
+    const csv_sample *sample = &search->sample;
+    size_t found = NO_ROW, count = search->options->csv.header == HEADER_FIRST ? 1 : sample->count;
+    for (size_t i = 0; i < count && i < sample->count; i++) {
+        const sample_row *row = &sample->rows[i];
+        if (row->has_stray_text || missing_name(search, row) != NULL) {
+            continue;
+        }
+        if (row->reach >= sample->usual_reach && (found == NO_ROW || row->numbers == 0)) {
+            return i;
+        }
+        found = found == NO_ROW ? i : found;
+    }
+    return found;
+}
+
+/* The first row below any title, judged by shape alone. */
+static size_t first_full_row(const layout_search *search) {
+    const csv_sample *sample = &search->sample;
+    for (size_t i = 0; i < sample->count && search->options->csv.header == HEADER_DETECT; i++) {
+        const sample_row *row = &sample->rows[i];
+        if (row->reach >= sample->usual_reach && row->fields <= sample->usual_fields + 1) {
+            return i;
+        }
+    }
+    return sample->count > 0 ? 0 : NO_ROW;
+}
+
+/* How well the sample's separator explains the text; 0 if it does not part the first row. Having
+ * the names outweighs any number of rows. */
+static size_t weigh_separator(const layout_search *search) {
+    const csv_sample *sample = &search->sample;
+    size_t named = search->by_name ? named_row(search) : NO_ROW;
+    size_t first = named != NO_ROW ? named : first_full_row(search);
+    if (first == NO_ROW || sample->rows[first].fields < 2 || sample->rows[first].has_stray_text) {
+        return 0;
+    }
+    size_t weight = sample->usual_fields > 1 ? 1 + sample->agreeing : 1;
+    return weight + (named != NO_ROW ? 2 * SAMPLE_LINES : 0);
+}
+
+static const char *separator_name(uint8_t separator) {
+    return separator == ',' ? "','" : separator == ';' ? "';'" : "tab";
+}
+
+/* Leaves the sample as the best separator parts it. */
+static bool find_separator(layout_search *search, sample_text text) {
+    uint8_t best = NO_SEPARATOR, rival = 0;
+    size_t best_weight = 0;
+    for (const char *each = ",;\t"; *each != '\0'; each++) {
+        take_sample(&search->sample, text, (uint8_t)*each);
+        size_t weight = weigh_separator(search);
+        if (weight > best_weight) {
+            best = (uint8_t)*each;
+            best_weight = weight;
+            rival = 0;
+        } else if (weight == best_weight && weight > 0) {
+            rival = (uint8_t)*each;
+        }
+    }
+    take_sample(&search->sample, text, NO_SEPARATOR);
+    if (search->by_name && best_weight < 2 * SAMPLE_LINES && named_row(search) != NO_ROW) {
+        return true;
+    }
+    take_sample(&search->sample, text, best);
+    return rival == 0 ||
+           (search->by_name && named_row(search) == NO_ROW) /* which is the graver problem */ ||
+           set_problem(search->problem, 0,
+                       "both %s and %s could part the columns: name one with --separator",
+                       separator_name(best), separator_name(rival));
+}
+
+/* A name that is mistyped, or that the file lacks, may yet be the text of some cell. */
+static bool check_rows_above(const layout_search *search, size_t header) {
+    const csv_sample *sample = &search->sample;
+    const sample_row *row = &sample->rows[header], *above = row - (header > 0);
+    if (header == 0 || above->last_line + 1 < row->line || above->reach < row->reach ||
+        above->fields != row->fields || heads_numbers(sample, header)) {
+        return true;
+    }
+    if (row->numbers != 0) {
+        return set_problem(search->problem, row->line,
+                           "the name is first met in this row, which looks like data: if it is "
+                           "the header, give --skip %" PRIu64,
+                           row->line - 1);
+    }
+    if (row->fields > 1 || header > 1) {
+        give_warning(search->options, row->line,
+                     "this row is taken as the header, and the rows above it as a title; "
+                     "--skip %" PRIu64 " says so",
+                     row->line - 1);
+    }
+    return true;
+}
+
+static bool find_named_header(const layout_search *search, size_t *first) {
+    const csv_sample *sample = &search->sample;
+    *first = named_row(search);
+    if (*first != NO_ROW) {
+        return check_rows_above(search, *first);
+    }
+    const sample_row *likeliest = &sample->rows[first_full_row(search)];
+    const column_choice *missing = missing_name(search, likeliest);
+    if (missing == NULL) {
+        return set_problem(search->problem, likeliest->line, STRAY_TEXT_ADVICE);
+    }
+    return refuse_name(sample, likeliest, missing->name, search->problem);
+}
+
+/* Whether the choices themselves show the row to be a header: one is too large for a number and
+ * is a name in it, or its cell cannot be an integer. */
+static bool choices_need_header(const layout_search *search, size_t first) {
+    const sample_row *row = &search->sample.rows[first];
+    for (size_t i = 0; i < search->choice_count; i++) {
+        column_choice choice = search->choices[i];
+        if (choice.number < 1 || choice.number > row->fields) {
+            if (choice.may_be_name && match_name(&search->sample, row, choice.name).count > 0) {
+                return true;
+            }
+        } else if (search->options->form == FORM_INTEGERS && choice.number <= 64 &&
+                   (row->words >> (choice.number - 1) & 1) != 0 &&
+                   (row->numbers == 0 || heads_numbers(&search->sample, first))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Years, or the 0, 1, 2 with which pandas labels columns, above rows of another pattern. */
+static bool may_be_labels(const csv_sample *sample, size_t first) {
+    const sample_row *row = &sample->rows[first];
+    uint64_t start = row->first_integer;
+    return row->counts_upwards && (start == 0 || (start >= 1900 && start <= 2100)) &&
+           first + 1 < sample->count && !row[1].counts_upwards;
+}
+
+/* With columns given by number, only the cells can tell whether the first row is a header. */
+static bool judge_first_row(const layout_search *search, size_t first, bool *is_header) {
+    const csv_sample *sample = &search->sample;
+    const sample_row *row = &sample->rows[first];
+    bool heads = heads_numbers(sample, first);
+    *is_header = choices_need_header(search, first) || (heads && row->numbers == 0);
+    if (*is_header) {
+        return true;
+    }
+    if (first > 0) {
+        return set_problem(search->problem, sample->rows[0].line,
+                           "it is unclear whether the table starts here or at line %" PRIu64
+                           ": give --header or --no-header, and --skip for any lines above it",
+                           row->line);
+    }
+    bool is_data = row->numbers != 0 ? !heads && !may_be_labels(sample, first) : row->words == 0;
+    return is_data || set_problem(search->problem, row->line,
+                                  "this row may be a header or data: give --header or "
+                                  "--no-header, or give --column a name");
+}
+
+static bool find_first_row(const layout_search *search, size_t *first, bool *is_header) {
+    header_rule rule = search->options->csv.header;
+    *is_header = rule != HEADER_NONE;
+    if (search->by_name) {
+        return find_named_header(search, first);
+    }
+    *first = first_full_row(search);
+    return rule != HEADER_DETECT || judge_first_row(search, *first, is_header);
+}
+
+bool find_layout(sample_text text, uint8_t separator, const input_options *options,
+                 csv_layout *layout, input_problem *problem) {
+    layout_search search = {
+        .options = options, .problem = problem, .choice_count = options->csv.column_count};
+    for (size_t i = 0; i < search.choice_count; i++) {
+        search.choices[i] = parse_column_choice(options->csv.columns[i]);
+        search.by_name |= !search.choices[i].may_be_number;
+    }
+    const csv_sample *sample = &search.sample;
+    if (separator != 0) {
+        take_sample(&search.sample, text, separator);
+    } else if (!find_separator(&search, text)) {
+        return false;
+    }
+    if (sample->count == 0) {
+        return sample->open_line != 0 &&
+               set_problem(problem, sample->open_line,
+                           "a quote opens in this row, and does not close within %d lines; "
+                           "--skip passes over a title",
+                           SAMPLE_LINES);
+    }
+    size_t first;
+    if (!find_first_row(&search, &first, &layout->has_header)) {
+        return false;
+    }
+    layout->separator = sample->separator;
+    layout->first_row = sample->rows[first];
+    layout->usual_fields = sample->usual_fields;
+    for (size_t i = 0; i < search.choice_count; i++) {
+        if (!locate_column(sample, &layout->first_row, layout->has_header, search.choices[i],
+                           &layout->fields[i], problem)) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,138 @@
+#include "formats.h"
+
+#include <string.h>
+
+#include "utf8.h"
+
+/* A magic number of a few bytes may also be the start of a key. So a format that has one is
+ * confirmed by the rest of this many bytes. */
+enum { CONFIRMING_SIZE = 10 };
+
+typedef struct known_format {
+    const char *magic;
+    size_t magic_size, offset;
+    bool (*confirms)(const uint8_t head[CONFIRMING_SIZE]); /* NULL if the magic is long enough */
+    format_kind kind;
+    const char *name, *way_on;
+} known_format;
+
+/* The method is deflate, no reserved flag is set, and the level and the system are known ones. */
+static bool confirms_gzip(const uint8_t head[CONFIRMING_SIZE]) {
+    return head[2] == 8 && head[3] < 0x20 && (head[8] & ~6) == 0 &&
+           (head[9] < 20 || head[9] == 255);
+}
+
+/* A block or the end of the data follows the block size. */
+static bool confirms_bzip2(const uint8_t head[CONFIRMING_SIZE]) {
+    return memcmp(head + 4, "1AY&SY", 6) == 0 || memcmp(head + 4, "\x17rE8P\x90", 6) == 0;
+}
+
+/* The version that is needed is from 1.0 to 6.3, and the method is below 256. */
+static bool confirms_zip(const uint8_t head[CONFIRMING_SIZE]) {
+    return head[4] >= 10 && head[4] <= 63 && head[5] < 20 && head[9] == 0;
+}
+
+/* The frame's reserved and unused bits are clear. */
+static bool confirms_zstd(const uint8_t head[CONFIRMING_SIZE]) {
+    return (head[4] & 0x18) == 0;
+}
+
+/* The frame's version is 1. */
+static bool confirms_lz4(const uint8_t head[CONFIRMING_SIZE]) {
+    return head[4] >> 6 == 1;
+}
+
+/* Both a page and the footer start with a Thrift field of 32 bits whose number is 1. */
+static bool confirms_parquet(const uint8_t head[CONFIRMING_SIZE]) {
+    return head[4] == 0x15;
+}
+
+/* The first entry of the header's map is a key of the form avro.*, or some other short text. */
+static bool confirms_avro(const uint8_t head[CONFIRMING_SIZE]) {
+    return head[4] != 0 && head[7] >= 'a' && head[8] >= 'a' && (head[7] | head[8]) < 0x80;
+}
+
+#define MAGIC(text) text, sizeof(text) - 1
+#define PIPE_THROUGH(command) "pipe the file through '" command "'"
+#define USE_A_BINDING "read it with the DuckDB or Python binding, or export it as CSV"
+#define UNZIP                                                                                      \
+    PIPE_THROUGH("unzip -p") ", or save a workbook as CSV and an array of an .npz file as .npy"
+
+static const known_format formats[] = {
+    {MAGIC("\x1f\x8b"), 0, confirms_gzip, FORMAT_GZIP, "gzip", NULL},
+    {MAGIC(NPY_MAGIC), 0, NULL, FORMAT_NPY, ".npy", NULL},
+    {MAGIC("\xfd\x37zXZ\0"), 0, NULL, FORMAT_FOREIGN, "xz", PIPE_THROUGH("xz -dc")},
+    {MAGIC("\x28\xb5\x2f\xfd"), 0, confirms_zstd, FORMAT_FOREIGN, "zstd", PIPE_THROUGH("zstd -dc")},
+    {MAGIC("P*M\x18\4\0\0\0"), 0, NULL, FORMAT_FOREIGN, "zstd", PIPE_THROUGH("zstd -dc")},
+    {MAGIC("BZh"), 0, confirms_bzip2, FORMAT_FOREIGN, "bzip2", PIPE_THROUGH("bzip2 -dc")},
+    {MAGIC("\4\"M\x18"), 0, confirms_lz4, FORMAT_FOREIGN, "lz4", PIPE_THROUGH("lz4 -dc")},
+    {MAGIC("PK\3\4"), 0, confirms_zip, FORMAT_FOREIGN, "a zip archive", UNZIP},
+    {MAGIC("PK\5\6\0\0\0\0\0\0"), 0, NULL, FORMAT_FOREIGN, "an empty zip archive", UNZIP},
+    {MAGIC("7z\xbc\xaf\x27\x1c"), 0, NULL, FORMAT_FOREIGN, "a 7z archive",
+     PIPE_THROUGH("7z e -so")},
+    {MAGIC("PAR1"), 0, confirms_parquet, FORMAT_FOREIGN, "Parquet", USE_A_BINDING},
+    {MAGIC("ARROW1\0\0"), 0, NULL, FORMAT_FOREIGN, "Arrow IPC (Feather)", USE_A_BINDING},
+    {MAGIC("Obj\1"), 0, confirms_avro, FORMAT_FOREIGN, "Avro", USE_A_BINDING},
+    {MAGIC("\x89HDF\r\n\x1a\n"), 0, NULL, FORMAT_FOREIGN, "HDF5", "save the array as .npy"},
+    {MAGIC("SQLite format 3\0"), 0, NULL, FORMAT_FOREIGN, "an SQLite database", USE_A_BINDING},
+    {MAGIC("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), 0, NULL, FORMAT_FOREIGN,
+     "an Office file, such as .xls", "save it as CSV"},
+    {MAGIC("ustar\00000"), 257, NULL, FORMAT_FOREIGN, "a tar archive", PIPE_THROUGH("tar -xOf")},
+    {MAGIC("ustar  \0"), 257, NULL, FORMAT_FOREIGN, "a tar archive", PIPE_THROUGH("tar -xOf")},
+};
+
+/* Magic that lies further in is seen only if the first read brings it, as a file's does. To wait
+ * for it would hold back the first keys of every pipe. */
+static bool has_magic(peeker *start, const known_format *format) {
+    for (size_t i = 0; i < format->magic_size; i++) {
+        size_t at = format->offset + i;
+        bool is_held = format->offset == 0 ? peek(start, at + 1) : at < start->size;
+        if (!is_held || start->head[at] != (uint8_t)format->magic[i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool could_be_text(const peeker *start, const known_format *format) {
+    size_t size = start->size < CONFIRMING_SIZE ? start->size : CONFIRMING_SIZE;
+    return utf8_valid_size(start->head, format->magic_size) == format->magic_size &&
+           !has_control_byte(start->head, size);
+}
+
+static bool is_format(peeker *start, const known_format *format, const input_options *options) {
+    if (!has_magic(start, format)) {
+        return false;
+    }
+    if (format->confirms == NULL ||
+        (peek(start, CONFIRMING_SIZE) && format->confirms(start->head))) {
+        return true;
+    }
+    if (is_text_form(options->form)) {
+        return !could_be_text(start, format);
+    }
+    if (format->kind == FORMAT_GZIP && (start->size < 3 || start->head[2] != 8)) {
+        return false; /* one raw array in 65,536 starts with its two bytes */
+    }
+    give_warning(options, 0,
+                 "this starts like %s but does not go on so, and is read as a raw array; --as-is "
+                 "says that it is one",
+                 format->name);
+    return false;
+}
+
+format_kind identify_format(peeker *start, const input_options *options, input_problem *problem) {
+    for (size_t i = 0; i < sizeof formats / sizeof formats[0] && !options->as_is; i++) {
+        const known_format *format = &formats[i];
+        if (!is_format(start, format, options)) {
+            continue;
+        }
+        if (format->kind == FORMAT_FOREIGN) {
+            set_problem(problem, 0, "this is %s, which tornadohash does not read: %s%s",
+                        format->name, format->way_on,
+                        is_text_form(options->form) ? "" : "; if it is a raw array, give --as-is");
+        }
+        return format->kind;
+    }
+    return FORMAT_PLAIN;
+}
