@@ -1,13 +1,13 @@
 /* The public entry points for values, columns and rows. */
 #include "tornadohash/column.h"
 
+#include "kernels/common/signature.h"
 #include "results/rows.h"
 #include "tornadohash/keys.h"
 
 uint64_t tornado_hash_bytes(const tornado_hasher *hasher, const void *data, size_t size) {
-    const tnd_column_loops *loops =
-        size > TND_SHORT_STRING ? hasher->kernel->column : &tnd_scalar_column_loops;
-    return tornado_hash(hasher, loops->sign(&hasher->signer, (const uint8_t *)data, size));
+    tnd_string_loop *sign = size > 32 ? hasher->kernel->column->sign : tnd_plain_sign;
+    return tornado_hash(hasher, sign(&hasher->signer, (const uint8_t *)data, size));
 }
 
 uint64_t tornado_hash_double(const tornado_hasher *hasher, double value) {

@@ -55,13 +55,6 @@
 #define TND_UNROLL
 #endif
 
-/* Hides how a word was computed, so that the compiler keeps the instructions as written. */
-#if defined(__GNUC__) && __SIZEOF_POINTER__ == 8
-#define TND_PIN_WORD(word) __asm__ volatile("" : "+r"(word))
-#else
-#define TND_PIN_WORD(word) ((void)0)
-#endif
-
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 #define TND_BIG_ENDIAN 1
 #else

@@ -17,7 +17,7 @@ static bool has_all_bits(uint64_t bits, uint64_t wanted) {
     return (bits & wanted) == wanted;
 }
 
-unsigned tnd_x86_features(const tnd_x86_report *report) {
+static unsigned x86_features(const tnd_x86_report *report) {
     bool avx2 = has_all_bits(report->leaf1_ecx, X86_OSXSAVE | X86_AVX) &&
                 has_all_bits(report->xcr0, X86_YMM_STATE) &&
                 has_all_bits(report->leaf7_ebx, X86_AVX2_BMI1_BMI2);
@@ -30,10 +30,16 @@ unsigned tnd_x86_features(const tnd_x86_report *report) {
     return vbmi ? TND_CPU_AVX2 | TND_CPU_AVX512VBMI : TND_CPU_AVX2;
 }
 
+tnd_cpu tnd_x86_cpu(const tnd_x86_report *report) {
+    tnd_cpu cpu = {x86_features(report), 0};
+    return cpu;
+}
+
 #if defined(TND_SIMDE)
 
-unsigned tnd_cpu_features(void) {
-    return TND_CPU_AVX2 | TND_CPU_AVX512VBMI | TND_CPU_NEON;
+tnd_cpu tnd_this_cpu(void) {
+    tnd_cpu cpu = {TND_CPU_AVX2 | TND_CPU_AVX512VBMI | TND_CPU_NEON, 0};
+    return cpu;
 }
 
 #elif TND_X86_64
@@ -55,7 +61,8 @@ static cpuid_leaf read_cpuid(uint32_t number) {
 #ifdef _MSC_VER
     int out[4];
     __cpuidex(out, (int)number, 0);
-    return (cpuid_leaf){(uint32_t)out[0], (uint32_t)out[1], (uint32_t)out[2], (uint32_t)out[3]};
+    cpuid_leaf leaf = {(uint32_t)out[0], (uint32_t)out[1], (uint32_t)out[2], (uint32_t)out[3]};
+    return leaf;
 #else
     cpuid_leaf leaf;
     __cpuid_count(number, 0, leaf.eax, leaf.ebx, leaf.ecx, leaf.edx);
@@ -83,22 +90,26 @@ static uint64_t read_xcr0(void) {
     return xcr0;
 }
 
-unsigned tnd_cpu_features(void) {
-    if (read_cpuid(0).eax < 7) {
-        return 0;
+tnd_cpu tnd_this_cpu(void) {
+    cpuid_leaf leaf0 = read_cpuid(0);
+    cpuid_leaf leaf1 = read_cpuid(1);
+    tnd_x86_report report = {leaf1.ecx, 0, 0, 0, leaf0.ebx, leaf1.eax};
+    if (leaf0.eax >= 7) {
+        cpuid_leaf leaf7 = read_cpuid(7);
+        report.leaf7_ebx = leaf7.ebx;
+        report.leaf7_ecx = leaf7.ecx;
     }
-    cpuid_leaf leaf7 = read_cpuid(7);
-    tnd_x86_report report = {read_cpuid(1).ecx, leaf7.ebx, leaf7.ecx, 0};
     if (report.leaf1_ecx & X86_OSXSAVE) { /* xgetbv faults without it */
         report.xcr0 = read_xcr0();
     }
-    return tnd_x86_features(&report);
+    return tnd_x86_cpu(&report);
 }
 
 #else
 
-unsigned tnd_cpu_features(void) {
-    return TND_AARCH64 ? TND_CPU_NEON : 0;
+tnd_cpu tnd_this_cpu(void) {
+    tnd_cpu cpu = {TND_AARCH64 ? TND_CPU_NEON : TND_CPU_ANY, 0};
+    return cpu;
 }
 
 #endif

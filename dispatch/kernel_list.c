@@ -2,54 +2,66 @@
 
 #include <stdio.h>
 
-#include "cpu.h"
+#define TND_KERNEL(name, features) extern const tnd_kernel tnd_##name##_kernel;
+#include "kernels/list.def"
+#undef TND_KERNEL
 
-/* Fastest first. */
-static const tnd_kernel *const all_kernels[] = {
-    &tnd_avx512vbmi_kernel,
-    &tnd_avx2_kernel,
-    &tnd_neon_kernel,
-    &tnd_scalar_kernel,
+static const tnd_listed_kernel all_kernels[] = {
+#define TND_KERNEL(name, features) {#name, features, &tnd_##name##_kernel},
+#include "kernels/list.def"
+#undef TND_KERNEL
 };
 enum { ALL_KERNEL_COUNT = sizeof all_kernels / sizeof all_kernels[0] };
 
-static size_t list_runnable_kernels(const tnd_kernel *runnable[ALL_KERNEL_COUNT]) {
-    unsigned features = tnd_cpu_features();
+/* The list's order, but a kernel that needs a slow feature gives way to the next vector kernel. */
+const tnd_listed_kernel *tnd_ranked_kernel(tnd_cpu cpu, size_t rank) {
+    const tnd_listed_kernel *ranked[ALL_KERNEL_COUNT];
     size_t count = 0;
-    for (size_t i = 0; i < ALL_KERNEL_COUNT; i++) {
-        if (all_kernels[i]->hash != NULL && (all_kernels[i]->cpu_features & ~features) == 0) {
-            runnable[count++] = all_kernels[i];
+    for (const tnd_listed_kernel *listed = all_kernels; listed < all_kernels + ALL_KERNEL_COUNT;
+         listed++) {
+        if (listed->kernel->hash == NULL || (listed->cpu_features & ~cpu.features) != 0) {
+            continue;
         }
+        size_t place = count++;
+        bool overtakes =
+            listed->cpu_features != TND_CPU_ANY && (listed->cpu_features & cpu.slow) == 0;
+        for (; overtakes && place > 0 && (ranked[place - 1]->cpu_features & cpu.slow) != 0;
+             place--) {
+            ranked[place] = ranked[place - 1];
+        }
+        ranked[place] = listed;
+    }
+    return rank < count ? ranked[rank] : NULL;
+}
+
+size_t tornado_kernel_count(void) {
+    tnd_cpu cpu = tnd_this_cpu();
+    size_t count = 0;
+    while (tnd_ranked_kernel(cpu, count) != NULL) {
+        count++;
     }
     return count;
 }
 
-size_t tornado_kernel_count(void) {
-    const tnd_kernel *runnable[ALL_KERNEL_COUNT];
-    return list_runnable_kernels(runnable);
-}
-
 const char *tornado_kernel_name(size_t index) {
-    const tnd_kernel *runnable[ALL_KERNEL_COUNT];
-    return index < list_runnable_kernels(runnable) ? runnable[index]->name : NULL;
+    const tnd_listed_kernel *listed = tnd_ranked_kernel(tnd_this_cpu(), index);
+    return listed != NULL ? listed->name : NULL;
 }
 
-tornado_status tnd_choose_kernel(const char *name, const tnd_kernel **kernel,
+tornado_status tnd_choose_kernel(const char *name, const tnd_listed_kernel **chosen,
                                  tornado_error *error) {
-    const tnd_kernel *runnable[ALL_KERNEL_COUNT];
-    size_t count = list_runnable_kernels(runnable);
-    char names[16 * ALL_KERNEL_COUNT] = "";
+    tnd_cpu cpu = tnd_this_cpu();
+    char names[32 * ALL_KERNEL_COUNT] = "";
     size_t length = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (name == NULL || strcmp(name, runnable[i]->name) == 0) {
-            *kernel = runnable[i];
+    for (size_t rank = 0; (*chosen = tnd_ranked_kernel(cpu, rank)) != NULL; rank++) {
+        if (name == NULL || strcmp(name, (*chosen)->name) == 0) {
             return TORNADO_OK;
         }
-        length += (size_t)snprintf(names + length, sizeof names - length, "%s%s", i ? ", " : "",
-                                   runnable[i]->name);
+        length += (size_t)snprintf(names + length, sizeof names - length, "%s%s", rank ? ", " : "",
+                                   (*chosen)->name);
     }
     for (size_t i = 0; name != NULL && i < ALL_KERNEL_COUNT; i++) {
-        if (strcmp(name, all_kernels[i]->name) == 0) {
+        if (strcmp(name, all_kernels[i].name) == 0) {
             return TND_FAIL(error, TORNADO_UNSUPPORTED_KERNEL,
                             "this CPU cannot run the kernel '%s'; it runs %s", name, names);
         }

@@ -4,7 +4,10 @@
 #include "core/entropy.h"
 #include "core/memory.h"
 #include "dispatch/kernel_list.h"
-#include "kernels/scalar/hash.h"
+#include "kernels/common/signature.h"
+#include "kernels/scalar/compact.h"
+#include "kernels/scalar/single.h"
+#include "kernels/scalar/wide.h"
 
 /* Below this many keys, setting up a wide block costs more than it saves. */
 enum { LEAST_WIDE_BATCH = 8 };
@@ -12,7 +15,7 @@ enum { LEAST_WIDE_BATCH = 8 };
 /* All that is decided before allocating. The offsets are from the start of the hasher. */
 typedef struct hasher_plan {
     tnd_layout layout;
-    const tnd_kernel *kernel;
+    const tnd_listed_kernel *listed;
     tornado_allocator allocator;
     size_t compact_offset, kernel_offset, stream_offset;
     uint64_t size;
@@ -26,7 +29,7 @@ static tornado_status plan_hasher(const tornado_options *options, hasher_plan *p
                                   tornado_error *error) {
     tornado_status status = tnd_lay_out(options, &plan->layout, error);
     if (status == TORNADO_OK) {
-        status = tnd_choose_kernel(options ? options->kernel : NULL, &plan->kernel, error);
+        status = tnd_choose_kernel(options ? options->kernel : NULL, &plan->listed, error);
     }
     if (status == TORNADO_OK) {
         status = tnd_choose_allocator(options ? options->allocator : NULL, &plan->allocator, error);
@@ -34,7 +37,7 @@ static tornado_status plan_hasher(const tornado_options *options, hasher_plan *p
     if (status != TORNADO_OK) {
         return status;
     }
-    const tnd_hash_loops *loops = plan->kernel->hash;
+    const tnd_hash_loops *loops = plan->listed->kernel->hash;
     size_t kernel_size = loops->tables_size ? loops->tables_size(&plan->layout) : 0;
     plan->compact_offset = whole_cache_lines(sizeof(tornado_hasher));
     plan->kernel_offset = plan->compact_offset + tnd_compact_tables_size(&plan->layout);
@@ -64,19 +67,22 @@ tornado_status tornado_memory_size(const tornado_options *options, uint64_t *siz
 
 static void set_up_hasher(tornado_hasher *hasher, const hasher_plan *plan) {
     uint8_t *block = (uint8_t *)hasher;
-    const tnd_hash_loops *loops = plan->kernel->hash;
+    const tnd_hash_loops *loops = plan->listed->kernel->hash;
     tnd_build_function(&hasher->function, &plan->layout, block + plan->stream_offset,
                        block + plan->compact_offset);
-    tnd_build_signer(&hasher->function, &hasher->signer);
+    tnd_build_signer(hasher->function.signature_words, &hasher->signer);
     if (plan->stream_offset > plan->kernel_offset) {
         loops->build_tables(&hasher->function, block + plan->kernel_offset);
         hasher->function.kernel_tables = block + plan->kernel_offset;
     }
     bool compact = plan->layout.compact;
-    hasher->batch_loop = compact ? loops->compact : tnd_hash_wide_batch;
-    hasher->short_loop = compact ? tnd_scalar_hash_loops.compact : tnd_scalar_hash_each;
+    /* Tables of 16-bit characters miss the cache, and no instruction set helps with that. */
+    tnd_batch_loop *wide = plan->layout.char_bits == 8 ? loops->wide : tnd_scalar_hash_wide;
+    hasher->batch_loop = compact ? loops->compact : wide;
+    hasher->short_loop = compact ? tnd_scalar_hash_compact : tnd_scalar_hash_each;
     hasher->least_batch = compact ? loops->least_batch : LEAST_WIDE_BATCH;
-    hasher->kernel = plan->kernel;
+    hasher->kernel = plan->listed->kernel;
+    hasher->kernel_name = plan->listed->name;
     hasher->allocator = plan->allocator;
     hasher->allocated_size = (size_t)plan->size;
 }
@@ -166,5 +172,5 @@ uint64_t tornado_hasher_fingerprint(const tornado_hasher *hasher) {
 }
 
 const char *tornado_hasher_kernel(const tornado_hasher *hasher) {
-    return hasher->kernel->name;
+    return hasher->kernel_name;
 }

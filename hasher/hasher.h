@@ -13,14 +13,12 @@ struct tornado_hasher {
     tnd_batch_loop *short_loop; /* for fewer */
     size_t least_batch;
     const tnd_kernel *kernel;
+    const char *kernel_name;
     tornado_allocator allocator;
     size_t allocated_size;
     bool from_stream;
     uint8_t key[TND_KEY_SIZE]; /* unless from_stream */
 };
-
-/* The batch loop of the layouts that are not compact. `function` must be a hasher's. */
-tnd_batch_loop tnd_hash_wide_batch;
 
 /* Every batch of keys goes through here. Keeps the contract of the public batch calls. */
 static inline void tnd_hash_batch(const tornado_hasher *hasher, const void *keys, size_t count,

@@ -2,7 +2,7 @@
 #include "tornadohash/keys.h"
 
 #include "hasher.h"
-#include "kernels/scalar/hash.h"
+#include "kernels/scalar/single.h"
 
 uint64_t tornado_hash(const tornado_hasher *hasher, uint64_t key) {
     return tnd_scalar_hash(&hasher->function, key);

@@ -2,6 +2,7 @@
 
 #include "column/view/integers.h"
 #include "column/view/runs.h"
+#include "kernels/scalar/kernel.h"
 #include "strings.h"
 
 /* Checks that the cursor's rows are at elements that its column has. The first loop has no branch;

@@ -1,5 +1,8 @@
 #include "strings.h"
 
+#include "kernels/common/views.h"
+#include "kernels/common/workarounds.h"
+
 /* Whether count + 1 offsets rise from 0 or more to `last` or less. Differences in the offsets' own
  * width let the compiler take more of them at once. */
 static bool offsets_rise(const uint8_t *offsets, size_t size, size_t count, uint64_t last) {
@@ -56,7 +59,7 @@ TND_INLINE bool is_bad_buffer_view(const tornado_column *column, const uint8_t *
         outside |= (int64_t)(offset + size) > (int64_t)tnd_word_at(column->buffer_sizes, index);
         outside |= column->buffers[index] == NULL;
     }
-    return outside & (size > TND_VIEW_INLINE_SIZE);
+    return outside & (size > TND_INLINE_BYTES);
 }
 
 TND_INLINE bool is_bad_view(const tornado_column *column, const uint8_t *views, size_t element,
@@ -66,18 +69,48 @@ TND_INLINE bool is_bad_view(const tornado_column *column, const uint8_t *views, 
         memcpy(&bytes, views + element * sizeof bytes, sizeof bytes);
         return ((bytes.data == NULL) & (bytes.size > 0)) | (bytes.size > PTRDIFF_MAX);
     }
-    const uint8_t *view = views + element * TND_VIEW_SIZE;
+    const uint8_t *view = views + element * TND_VIEW_BYTES;
     if (type == TORNADO_TYPE_BUFFER_VIEW) {
         return is_bad_buffer_view(column, view);
     }
-    size_t is_distant = tnd_number_at(view, 0, 4, false) > TND_VIEW_INLINE_SIZE;
-    TND_PIN_WORD(is_distant); /* or clang branches on it */
+    uint64_t is_distant = tnd_as_written(tnd_size_of_view(view) > TND_INLINE_BYTES);
     bool leads_nowhere = tnd_pointer_at(view + TND_VIEW_POINTER_AT) == NULL;
     return (is_distant & leads_nowhere) != 0;
 }
 
+/* A size of 13 or more reaches 16 with 3 added. */
+static bool views_are_inline(const uint8_t *views, size_t count) {
+    if (tnd_size_of_view(views) > TND_INLINE_BYTES) {
+        return false;
+    }
+    uint64_t sizes = 0;
+    TND_UNROLL_BY_4
+    for (size_t i = 0; i < count; i++) {
+        sizes |= tnd_as_written(tnd_size_of_view(views + TND_VIEW_BYTES * i) + UINT64_C(3));
+    }
+    return sizes < 16;
+}
+
+/* For consecutive rows without NULLs. It has no branch on a row, and names no fault. */
+TND_INLINE bool views_are_sound(const tnd_cursor *cursor, tornado_type type) {
+    const tornado_column column = *cursor->column;
+    const uint8_t *views = tnd_elements(&column);
+    if (type != TORNADO_TYPE_BYTES &&
+        views_are_inline(views + TND_VIEW_BYTES * cursor->first, cursor->count)) {
+        return true;
+    }
+    size_t faults = 0;
+    for (size_t i = cursor->first, end = i + cursor->count; i < end; i++) {
+        faults |= is_bad_view(&column, views, i, type);
+    }
+    return faults == 0;
+}
+
 TND_INLINE tornado_status check_views(const tnd_cursor *cursor, tornado_type type,
                                       tornado_error *error) {
+    if (!cursor->scattered && !cursor->has_nulls && views_are_sound(cursor, type)) {
+        return TORNADO_OK;
+    }
     const uint8_t *views = tnd_elements(cursor->column);
     for (size_t i = 0; i < cursor->count; i++) {
         size_t element = tnd_element_of(cursor, i);

@@ -16,14 +16,7 @@
 #define TND_BAD_COLUMN(error, ...) TND_FAIL(error, TORNADO_BAD_COLUMN, __VA_ARGS__)
 
 /* The layout of both kinds of view. */
-enum {
-    TND_VIEW_SIZE = 16,
-    TND_VIEW_INLINE_AT = 4,
-    TND_VIEW_INLINE_SIZE = 12,
-    TND_VIEW_POINTER_AT = 8,
-    TND_VIEW_BUFFER_AT = 8,
-    TND_VIEW_OFFSET_AT = 12
-};
+enum { TND_VIEW_POINTER_AT = 8, TND_VIEW_BUFFER_AT = 8, TND_VIEW_OFFSET_AT = 12 };
 
 static inline bool tnd_is_integer(tornado_type type) {
     return type >= TORNADO_TYPE_INT8 && type <= TORNADO_TYPE_UINT64;

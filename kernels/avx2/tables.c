@@ -3,7 +3,7 @@
 #include "kernels/common/platform.h"
 
 #if TND_HAS_X86_KERNELS
-#include "simd.h"
+#include "workarounds.h"
 
 size_t tnd_avx2_tables_size(const tnd_layout *layout) {
     size_t top_size = sizeof(tnd_avx2_top_tables) + layout->positions * sizeof(uint64_t[256]);
@@ -28,6 +28,12 @@ static TND_AVX2 void reorder_fields(const tnd_record *records, size_t position, 
     }
 }
 
+static void keep_output_words(const tnd_record *records, uint64_t *table) {
+    for (size_t value = 0; value < 256; value++) {
+        table[value] = records[value].output;
+    }
+}
+
 static TND_AVX2 void pack_top_table(const tnd_record *records, size_t derived, size_t rotation,
                                     uint64_t *table) {
     __m256i top = _mm256_set1_epi64x((long long)(UINT64_MAX << 8 * (derived + 1)));
@@ -39,7 +45,7 @@ static TND_AVX2 void pack_top_table(const tnd_record *records, size_t derived, s
         __m256i words = _mm256_or_si256(_mm256_unpacklo_epi64(a, b),
                                         _mm256_and_si256(_mm256_unpackhi_epi64(a, b), top));
         words = _mm256_or_si256(_mm256_srlv_epi64(words, right), _mm256_sllv_epi64(words, left));
-        _mm256_store_si256((__m256i *)(table + value), _mm256_permute4x64_epi64(words, 0xd8));
+        _mm256_store_si256((__m256i *)(table + value), avx2_restore_order(words));
     }
 }
 
@@ -57,17 +63,20 @@ static void build_top_tables(const tnd_function *function, tnd_avx2_top_tables *
 
 void tnd_avx2_build_tables(const tnd_function *function, void *memory) {
     const tnd_layout *layout = &function->layout;
-    tnd_compact_tables *tables = memory;
+    tnd_compact_tables *tables = (tnd_compact_tables *)memory;
     for (size_t is_signed = 0; is_signed < 2; is_signed++) {
         reorder_fields(function->compact->narrow[is_signed], TND_NARROW_TOP, layout->derived,
                        tables->narrow[is_signed]);
     }
-    for (size_t p = 0; p < layout->positions; p++) {
+    size_t last = layout->positions - 1;
+    for (size_t p = 0; p < last; p++) {
         reorder_fields(function->compact->position[p], p, layout->derived, tables->position[p]);
     }
+    keep_output_words(function->compact->position[last], (uint64_t *)tables->position[last]);
     if (tnd_avx2_top_bytes_fit(layout, TND_TOP8)) {
-        build_top_tables(function, (void *)(tables->position + layout->positions));
+        build_top_tables(function, (tnd_avx2_top_tables *)(tables->position + layout->positions));
     }
+    avx2_leave();
 }
 
 #endif

@@ -4,24 +4,20 @@
 
 #include "kernels/common/hash_loops.h"
 
-/* For records.c. The fields run from the top of their word down, and the record of a fed position
- * also clears that position's field. So the next field is always the highest, and one shift gives
- * it. Up to seven fields have room for a zero bit below each, which makes that shift give twice
- * the value: an address can scale by 8, but not by a record's 16 bytes. */
+/* For records.c. kernel.h draws the layout. */
 TND_INLINE const tnd_compact_tables *tnd_avx2_record_tables(const tnd_function *function) {
-    return function->kernel_tables;
+    return (const tnd_compact_tables *)function->kernel_tables;
 }
 
+/* Whether each field has room for a zero bit below it. */
 TND_INLINE bool tnd_avx2_fields_are_spaced(size_t derived) {
     return derived < TND_MAX_COMPACT_DERIVED;
 }
 
-/* The lowest bit of the field of position TND_TWISTED + step. The last needs no shift. */
+/* The lowest bit of the field of position TND_TWISTED + step. */
 TND_INLINE size_t tnd_avx2_field_bit(size_t step, size_t derived) {
-    if (!tnd_avx2_fields_are_spaced(derived)) {
-        return 56 - 8 * step;
-    }
-    return step > 0 && step == derived ? 1 : 56 - 9 * step;
+    return step > 0 && step == derived ? 0
+                                       : 56 - (tnd_avx2_fields_are_spaced(derived) ? 9 : 8) * step;
 }
 
 /* For top_bytes.c: a record's fields and the top of its output word, in one word. */
@@ -35,7 +31,8 @@ TND_INLINE bool tnd_avx2_top_bytes_fit(const tnd_layout *layout, tnd_result_type
 }
 
 TND_INLINE const tnd_avx2_top_tables *tnd_avx2_top_tables_of(const tnd_function *function) {
-    return (const void *)(tnd_avx2_record_tables(function)->position + function->layout.positions);
+    const void *end = tnd_avx2_record_tables(function)->position + function->layout.positions;
+    return (const tnd_avx2_top_tables *)end;
 }
 
 size_t tnd_avx2_tables_size(const tnd_layout *layout);

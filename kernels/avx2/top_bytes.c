@@ -1,12 +1,9 @@
-/* The top bytes of the hash, which are all that a small number of partitions needs.
- *
- * They fit in one word with the fields, so the state stays in a general register: an index needs
- * no scaling and no transfer from a vector, and the tables take half of the cache. Each step
- * rotates the next field into the low byte, and the last one brings the hash back to the top. */
-#include "kernels/common/platform.h"
+#include "top_bytes.h"
 
 #if TND_HAS_X86_KERNELS
-#include "hash.h"
+#include "kernels/common/specialize.h"
+#include "tables.h"
+#include "workarounds.h"
 
 typedef struct top_loop {
     const uint64_t *positions;
@@ -21,24 +18,21 @@ TND_INLINE size_t top_key_byte(const uint8_t *key_at, uint64_t key, size_t byte)
 }
 
 TND_INLINE uint64_t start_top_state(const top_loop *loop, const uint8_t *key_at, size_t lookups) {
-    uint64_t key = tnd_avx2_load_key(key_at, lookups);
-    TND_PIN_WORD(key);
+    uint64_t key = tnd_as_written(tnd_avx2_load_key(key_at, lookups));
     uint64_t state = (uint8_t)key ^ (lookups < TND_TWISTED ? loop->constant : 0);
     TND_UNROLL
     for (size_t p = 0; p < lookups; p++) {
         bool narrow = lookups == 3 && p == TND_NARROW_TOP;
-        size_t value = top_key_byte(key_at, key, p + 1);
-        TND_PIN_WORD(value);
-        state ^= narrow ? loop->narrow_top[value] : (loop->positions + 256 * p)[value];
-        TND_PIN_WORD(state);
+        size_t value = tnd_as_written(top_key_byte(key_at, key, p + 1));
+        const uint64_t *table = narrow ? loop->narrow_top : loop->positions + 256 * p;
+        state = tnd_as_written(state ^ table[value]);
     }
     return state;
 }
 
 TND_INLINE uint64_t step_top_state(const top_loop *loop, uint64_t state, size_t step,
                                    size_t derived) {
-    size_t value = (uint8_t)state;
-    TND_PIN_WORD(value);
+    size_t value = tnd_as_written((uint8_t)state);
     uint64_t record = (loop->positions + 256 * (TND_TWISTED + step))[value];
     return tnd_avx2_rotate(state, step < derived ? 8 : 64 - 8 * derived) ^ record;
 }
@@ -53,9 +47,11 @@ TND_INLINE uint64_t take_top_steps(const top_loop *loop, uint64_t state, size_t 
 }
 
 /* A software pipeline as in records.c, one key wide: states[k] has taken k steps. */
-TND_INLINE void run_top_pipe(top_loop loop, const tnd_avx2_block *block, uint32_t *results,
-                             size_t lookups, size_t derived) {
-    const size_t key_size = lookups <= 3 ? tnd_key_size(block->key_type) : 8;
+TND_INLINE void run_top_pipe(top_loop loop, const tnd_avx2_block *block, tnd_avx2_reach reach,
+                             size_t derived) {
+    const size_t lookups = tnd_avx2_lookups(reach);
+    const size_t key_size = tnd_avx2_key_size(reach);
+    uint32_t *results = (uint32_t *)block->results;
     const size_t depth = derived + 1;
     const uint8_t *key = block->keys;
     uint64_t states[TND_MAX_COMPACT_DERIVED + 1];
@@ -64,7 +60,7 @@ TND_INLINE void run_top_pipe(top_loop loop, const tnd_avx2_block *block, uint32_
         states[k] = take_top_steps(&loop, start_top_state(&loop, key, lookups), 0, k, derived);
     }
     for (const uint32_t *end = results + block->count - depth; results != end; key += key_size) {
-        TND_PIN_WORD(loop.positions); /* or each table takes a register of its own */
+        loop.positions = (const uint64_t *)tnd_fresh_address(loop.positions);
         uint64_t done = step_top_state(&loop, states[derived], derived, derived);
         *results++ = (uint32_t)(done >> loop.shift);
         TND_UNROLL
@@ -79,23 +75,27 @@ TND_INLINE void run_top_pipe(top_loop loop, const tnd_avx2_block *block, uint32_
     }
 }
 
-TND_SSE_ENCODED void tnd_avx2_hash_top_bytes(const tnd_function *function,
-                                             const tnd_avx2_block *block, uint32_t *results,
-                                             tnd_result_type type) {
+typedef void top_pipe(const top_loop *loop, const tnd_avx2_block *block);
+
+#define TOP_PIPE(name, reach, derived)                                                             \
+    static TND_SSE_ENCODED void name(const top_loop *loop, const tnd_avx2_block *block) {          \
+        run_top_pipe(*loop, block, (tnd_avx2_reach)(reach), derived);                              \
+    }
+TND_SPECIALIZE(top_pipe, top_pipes, 6, 8, TOP_PIPE);
+
+void tnd_avx2_hash_top_bytes(const tnd_function *function, const tnd_avx2_block *block) {
     const tnd_avx2_top_tables *tables = tnd_avx2_top_tables_of(function);
     top_loop loop = {(const uint64_t *)tables->position, tables->position[TND_NARROW_TOP], 0,
-                     tnd_result_shift(type)};
-    if (block->lookups == 3 && block->key_type != TND_KEY_64) {
+                     tnd_result_shift(block->result_type)};
+    if (block->reach == TND_AVX2_ALL_OF_32) {
         loop.narrow_top = tables->narrow[block->key_type];
     } else {
         uint64_t key = tnd_read_key(block->keys, 0, block->key_type);
-        for (size_t p = block->lookups; p < TND_TWISTED; p++) {
+        for (size_t p = tnd_avx2_lookups(block->reach); p < TND_TWISTED; p++) {
             loop.constant ^= tables->position[p][key >> 8 * (p + 1) & 0xff];
         }
     }
-#define RUN_TOP_PIPE(lookups, derived) run_top_pipe(loop, block, results, lookups, derived)
-    TND_AVX2_WITH_CONSTANTS(RUN_TOP_PIPE, block->lookups, function->layout.derived);
-#undef RUN_TOP_PIPE
+    top_pipes[block->reach][function->layout.derived](&loop, block);
 }
 
 #endif

@@ -1,11 +1,8 @@
-/* Records of up to 32 bytes, one position at a time over a block of keys.
- *
- * A state is the xor of the 32 bytes of the stream that end with each record. What comes along
- * from before a record lands on positions that have been visited. */
-#include "kernels/common/platform.h"
+#include "wide.h"
 
 #if TND_HAS_X86_KERNELS
-#include "hash.h"
+#include "kernels/common/wide.h"
+#include "workarounds.h"
 
 TND_INLINE TND_AVX2 __m256i load_window(const uint8_t *first_end, size_t record_size,
                                         size_t value) {
@@ -52,14 +49,21 @@ static TND_AVX2 void step_wide_states(const tnd_function *function, size_t posit
     }
 }
 
-TND_AVX2 void tnd_avx2_hash_wide(const tnd_function *function, const uint64_t *keys, size_t count,
-                                 tnd_wide_block *block) {
+static TND_AVX2 void avx2_hash_wide_block(const tnd_function *function, const uint64_t *keys,
+                                          size_t count, tnd_wide_block *block) {
     __m256i states[TND_WIDE_BLOCK];
     start_wide_states(function, keys, count, states);
     for (size_t p = TND_TWISTED; p < function->layout.small_positions; p++) {
         step_wide_states(function, p, count, states);
     }
     tnd_unpack_wide_states(&function->layout, states, sizeof states[0], count, block);
+    avx2_leave();
+}
+
+void tnd_avx2_hash_wide(const tnd_function *function, const void *keys, size_t count, void *results,
+                        tnd_key_type key_type, tnd_result_type result_type) {
+    tnd_hash_wide_blocks(avx2_hash_wide_block, function, keys, count, results, key_type,
+                         result_type);
 }
 
 #endif

@@ -1,9 +1,7 @@
-/* From keys to rows, and from rows to results. */
 #include "block.h"
 
-#include "kernels/common/platform.h"
-
 #if TND_HAS_X86_KERNELS
+#include "kernels/common/specialize.h"
 #include "transpose.h"
 
 TND_AVX512 TND_INLINE unsigned keys_to_rows(tnd_plane_block *block, const uint8_t *keys,
@@ -31,11 +29,17 @@ TND_AVX512 TND_INLINE unsigned keys_to_rows(tnd_plane_block *block, const uint8_
     return (unsigned)bytes & ((1U << width) - 2);
 }
 
-TND_AVX512 unsigned tnd_read_plane_block(tnd_plane_block *block, const void *keys,
-                                         size_t key_size) {
-    return key_size == 8           ? keys_to_rows(block, keys, 8, false)
-           : block->row_order == 8 ? keys_to_rows(block, keys, 4, true)
-                                   : keys_to_rows(block, keys, 4, false);
+typedef unsigned key_reader(tnd_plane_block *block, const uint8_t *keys);
+
+/* The forms are 32-bit keys in their own order, the same reordered, and 64-bit keys. */
+#define KEY_READER(name, unused, form)                                                             \
+    TND_AVX512 static unsigned name(tnd_plane_block *block, const uint8_t *keys) {                 \
+        return keys_to_rows(block, keys, (form) == 2 ? 8 : 4, (form) == 1);                        \
+    }
+TND_SPECIALIZE(key_reader, key_readers, 1, 3, KEY_READER);
+
+unsigned tnd_read_plane_block(tnd_plane_block *block, const void *keys, size_t key_size) {
+    return key_readers[0][(key_size + block->row_order) / 4 - 2](block, (const uint8_t *)keys);
 }
 
 TND_AVX512 TND_INLINE void rows_to_words(const uint8_t *sums, size_t parts, size_t slots,
@@ -57,19 +61,20 @@ TND_AVX512 TND_INLINE void rows_to_words(const uint8_t *sums, size_t parts, size
     }
 }
 
-TND_AVX512 void tnd_write_plane_block(const tnd_plane_block *block, size_t first_slot, size_t slots,
-                                      void *words) {
-    const uint8_t *sums = block->sums + first_slot * sizeof(tnd_byte_row);
-    bool reorder = block->row_order == 8;
-    if (slots == 8) {
-        rows_to_words(sums, block->parts, 8, words, 8, false);
-    } else if (slots == 4 && !reorder) {
-        rows_to_words(sums, block->parts, 4, words, 4, false);
-    } else if (slots == 1) {
-        rows_to_words(sums, block->parts, 1, words, 4, reorder);
-    } else {
-        rows_to_words(sums, block->parts, slots, words, 4, reorder);
+typedef void word_writer(const uint8_t *sums, size_t parts, uint8_t *words);
+
+/* For 1, 2, 3, 4 and 8 slots. Words of 8 bytes are never reordered. */
+#define WORD_WRITER(name, reorder, form)                                                           \
+    TND_AVX512 static void name(const uint8_t *sums, size_t parts, uint8_t *words) {               \
+        rows_to_words(sums, parts, (form) == 4 ? 8 : (form) + 1, words, (form) == 4 ? 8 : 4,       \
+                      (reorder) && (form) < 4);                                                    \
     }
+TND_SPECIALIZE(word_writer, word_writers, 2, 5, WORD_WRITER);
+
+void tnd_write_plane_block(const tnd_plane_block *block, size_t first_slot, size_t slots,
+                           void *words) {
+    word_writers[block->row_order == 8][tnd_min(slots - 1, 4)](
+        block->sums + first_slot * sizeof(tnd_byte_row), block->parts, (uint8_t *)words);
 }
 
 #endif

@@ -35,21 +35,8 @@ typedef struct tnd_plane_block {
     tnd_prefetch_cursor next_keys, next_results;
 } tnd_plane_block;
 
-/* Sums a few neighbouring slots over the steps from the block's first. */
-typedef struct tnd_plane_pass {
-    const tnd_plane_step *steps_end;
-    size_t first_slot, slots;
-    bool twisted; /* its first slot is the twisted position's, which starts as character 0 */
-    /* Each step also xors its fields before this offset into their rows. Not with 5 slots. */
-    ptrdiff_t fed_end;
-} tnd_plane_pass;
-
 /* Fills the rows of characters. Bit b of the result, from 1 up, says that key byte b varies. */
 unsigned tnd_read_plane_block(tnd_plane_block *block, const void *keys, size_t key_size);
-
-/* Fills the pass's rows of sums. The table is indexed by parts / 2 and by slots - 1. */
-typedef void tnd_plane_loop(tnd_plane_block *block, const tnd_plane_pass *pass);
-extern tnd_plane_loop *const tnd_plane_loops[3][TND_MOST_PASS_SLOTS];
 
 /* Writes the sums of `slots` slots as one number a key: of 64 bits for 8 slots, else of 32. */
 void tnd_write_plane_block(const tnd_plane_block *block, size_t first_slot, size_t slots,

@@ -1,8 +1,7 @@
-/* The plane loop: sums a few slots of the records of a block's keys, position by position. */
-#include "block.h"
-#include "kernels/common/platform.h"
+#include "look_up.h"
 
 #if TND_HAS_X86_KERNELS
+#include "kernels/common/specialize.h"
 #include "transpose.h"
 
 /* Only seven registers can mask, so the last of four parts has to do with one. */
@@ -75,12 +74,9 @@ TND_AVX512 TND_INLINE void xor_plane_into_row(uint8_t *row, const uint8_t *plane
  * looks ahead, so their misses would overlap no lookups. Prefetches do only if they are spread out:
  * a burst of them waits for miss buffers, as the loads would. */
 TND_INLINE void prefetch_two_lines(tnd_prefetch_cursor *cursor) {
-    /* NOLINTBEGIN(performance-no-int-to-ptr) */
-    TND_PREFETCH((const void *)cursor->address);
-    TND_PREFETCH((const void *)(cursor->address + cursor->stride));
-    /* NOLINTEND(performance-no-int-to-ptr) */
-    cursor->address += 2 * cursor->stride;
-    TND_HIDE("+r", cursor->address);
+    tnd_prefetch_past(NULL, cursor->address);
+    tnd_prefetch_past(NULL, cursor->address + cursor->stride);
+    cursor->address = tnd_as_written(cursor->address + 2 * cursor->stride);
 }
 
 TND_AVX512 TND_INLINE void start_pass_sums(__m512i sums[][TND_MOST_PARTS],
@@ -116,19 +112,17 @@ TND_AVX512 TND_INLINE void run_plane_pass(tnd_plane_block *block, const tnd_plan
         prefetch_two_lines(&next_results);
         for (ptrdiff_t fed = step->first_fed; slots < 5 && fed < pass->fed_end;
              fed += TND_PLANE_SIZE) {
-            TND_HIDE("+r", fed); /* or each address gets a counter, set up at every step */
+            fed = (ptrdiff_t)tnd_as_written((uint64_t)fed);
             xor_plane_into_row(sums_end + fed, planes_end + fed, &indices, parts);
         }
-        const uint8_t *planes = planes_end + first;
-        TND_HIDE("+r", planes); /* or gcc keeps an offset for each load */
+        const uint8_t *planes = (const uint8_t *)tnd_fresh_address(planes_end + first);
         TND_EACH(s, slots, TND_MOST_PASS_SLOTS) {
             xor_plane(sums[s], planes + s * TND_PLANE_SIZE, &indices, parts);
         }
     }
     block->next_keys.address = next_keys.address;
     block->next_results.address = next_results.address;
-    uint8_t *rows = sums_end + first;
-    TND_HIDE("+r", rows);
+    uint8_t *rows = (uint8_t *)tnd_fresh_address(sums_end + first);
     TND_EACH(s, slots, TND_MOST_PASS_SLOTS) {
         TND_EACH(part, parts, TND_MOST_PARTS) {
             _mm512_storeu_si512(rows + s * sizeof(tnd_byte_row) + part * TND_PART_KEYS,
@@ -137,23 +131,16 @@ TND_AVX512 TND_INLINE void run_plane_pass(tnd_plane_block *block, const tnd_plan
     }
 }
 
-/* One function for each shape, so that each has the registers to itself. */
-#define DEFINE_PLANE_LOOP(parts, slots)                                                            \
-    TND_AVX512 static void plane_loop_##parts##_##slots(tnd_plane_block *block,                    \
-                                                        const tnd_plane_pass *pass) {              \
-        run_plane_pass(block, pass, slots, parts);                                                 \
+typedef void plane_loop(tnd_plane_block *block, const tnd_plane_pass *pass);
+
+#define PLANE_LOOP(name, part_bits, last_slot)                                                     \
+    TND_AVX512 static void name(tnd_plane_block *block, const tnd_plane_pass *pass) {              \
+        run_plane_pass(block, pass, (last_slot) + 1, 1 << (part_bits));                            \
     }
-#define NAME_PLANE_LOOP(parts, slots) plane_loop_##parts##_##slots,
-#define FOR_PASS_SLOTS(apply, parts)                                                               \
-    apply(parts, 1) apply(parts, 2) apply(parts, 3) apply(parts, 4) apply(parts, 5)
+TND_SPECIALIZE(plane_loop, plane_loops, 3, 5, PLANE_LOOP);
 
-FOR_PASS_SLOTS(DEFINE_PLANE_LOOP, 1)
-FOR_PASS_SLOTS(DEFINE_PLANE_LOOP, 2)
-FOR_PASS_SLOTS(DEFINE_PLANE_LOOP, 4)
-
-tnd_plane_loop *const tnd_plane_loops[3][TND_MOST_PASS_SLOTS] = {
-    {FOR_PASS_SLOTS(NAME_PLANE_LOOP, 1)},
-    {FOR_PASS_SLOTS(NAME_PLANE_LOOP, 2)},
-    {FOR_PASS_SLOTS(NAME_PLANE_LOOP, 4)}};
+void tnd_run_plane_pass(tnd_plane_block *block, const tnd_plane_pass *pass) {
+    plane_loops[block->parts / 2][pass->slots - 1](block, pass);
+}
 
 #endif

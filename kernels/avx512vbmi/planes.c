@@ -1,7 +1,5 @@
 #include "planes.h"
 
-#include "kernels/common/platform.h"
-
 #if TND_HAS_X86_KERNELS
 #include "transpose.h"
 
@@ -65,8 +63,8 @@ TND_AVX512 void tnd_build_planes(const tnd_function *function, void *tables) {
                                (uint8_t *)tables + tnd_planes_end(layout, p));
         }
     }
-    build_signed_planes(function, tables);
-    tnd_leave_avx512();
+    build_signed_planes(function, (uint8_t *)tables);
+    avx2_leave();
 }
 
 #endif

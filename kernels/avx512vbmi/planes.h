@@ -1,11 +1,8 @@
-/* The kernel's tables. A plane holds one byte of each of a table's 256 records.
- *
- * Bytes are numbered by slot: records are lined up so that each ends with slot TND_SLOTS - 1.
- * The output word and each field then have the same slots in all the records that have them. */
+/* Where the planes lie. kernel.h draws them. Each record ends with slot TND_SLOTS - 1. */
 #ifndef TND_AVX512VBMI_PLANES_H
 #define TND_AVX512VBMI_PLANES_H
 
-#include "kernels/common/hash_loops.h"
+#include "kernel.h"
 
 /* The longest record has 31 bytes: derived 16 with 4-byte mix fields. */
 enum { TND_PLANE_SIZE = 256, TND_SLOTS = 32, TND_OUTPUT_SLOT = TND_SLOTS - 8 };
@@ -34,6 +31,6 @@ static inline ptrdiff_t tnd_slot_offset(size_t slot) {
 }
 
 size_t tnd_planes_size(const tnd_layout *layout);
-void tnd_build_planes(const tnd_function *function, void *tables);
+TND_AVX512 void tnd_build_planes(const tnd_function *function, void *tables);
 
 #endif

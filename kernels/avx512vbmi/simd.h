@@ -3,7 +3,7 @@
 #define TND_AVX512VBMI_SIMD_H
 
 #include "core/bytes.h"
-#include "kernels/common/platform.h"
+#include "kernel.h"
 
 #ifdef TND_SIMDE
 #define SIMDE_ENABLE_NATIVE_ALIASES
@@ -31,65 +31,65 @@
 /* clang-format on */
 #endif
 
-#define TND_AVX512 TND_TARGET("avx2,bmi,bmi2,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi")
+/* For the smallest steps of unrolled code. SIMDe's forms are loops, which are slow to compile in
+ * hundreds of places. */
+#ifdef TND_SIMDE
+#define TND_AVX512_STEP static __attribute__((noinline, unused))
+#else
+#define TND_AVX512_STEP TND_AVX512 TND_INLINE
+#endif
 
-/* What follows wraps the instructions that SIMDe lacks. A masked load or store touches only the
- * lanes whose bit is set, and a load gives 0 in the others. */
+/* What follows wraps the instructions that SIMDe lacks. They touch only the bytes or words that
+ * they are asked for, and a load gives 0 in the others. A `size` may pass the vector's, up to 255.
+ */
 #ifdef TND_SIMDE
 
-static inline void tnd_copy_lanes(void *to, const void *from, uint64_t mask, size_t lane_size) {
-    for (size_t at = 0; at < 64; at += lane_size, mask >>= 1) {
-        if (mask & 1) {
-            memcpy((uint8_t *)to + at, (const uint8_t *)from + at, lane_size);
+static inline __m512i avx512_load_head(const uint8_t *from, size_t size) {
+    uint8_t bytes[64] = {0};
+    for (size_t at = 0; at < size && at < sizeof bytes; at++) {
+        bytes[at] = from[at];
+    }
+    return _mm512_loadu_si512(bytes);
+}
+
+static inline __m256i avx512_load_half_head(const uint8_t *from, size_t size) {
+    return _mm512_castsi512_si256(avx512_load_head(from, tnd_min(size, 32)));
+}
+
+static inline void avx512_store_head(uint8_t *to, size_t size, __m512i bytes) {
+    memcpy(to, &bytes, tnd_min(size, sizeof bytes));
+}
+
+static inline void avx512_store_some_words(uint64_t *to, uint8_t mask, __m512i words) {
+    for (size_t lane = 0; lane < 8; lane++) {
+        if (mask >> lane & 1) {
+            memcpy(to + lane, (const uint64_t *)&words + lane, sizeof *to);
         }
     }
 }
 
-static inline __m512i tnd_load_lanes(const void *from, uint64_t mask, size_t lane_size) {
-    uint8_t lanes[64] = {0};
-    tnd_copy_lanes(lanes, from, mask, lane_size);
-    return _mm512_loadu_si512(lanes);
-}
-
-static inline void tnd_store_lanes(void *to, uint64_t mask, size_t lane_size, __m512i lanes) {
-    tnd_copy_lanes(to, &lanes, mask, lane_size);
-}
-
-static inline void tnd_leave_avx512(void) {}
-
 #else
 
-/* `lane_size` is a constant: 1, 2, 4 or 8 bytes. */
-TND_AVX512 TND_INLINE __m512i tnd_load_lanes(const void *from, uint64_t mask, size_t lane_size) {
-    return lane_size == 1   ? _mm512_maskz_loadu_epi8(mask, from)
-           : lane_size == 2 ? _mm512_maskz_loadu_epi16((__mmask32)mask, from)
-           : lane_size == 4 ? _mm512_maskz_loadu_epi32((__mmask16)mask, from)
-                            : _mm512_maskz_loadu_epi64((__mmask8)mask, from);
+TND_AVX512_BASE TND_INLINE __m512i avx512_load_head(const uint8_t *from, size_t size) {
+    return _mm512_maskz_loadu_epi8(_bzhi_u64(UINT64_MAX, (unsigned)size), from);
 }
 
-TND_AVX512 TND_INLINE void tnd_store_lanes(void *to, uint64_t mask, size_t lane_size,
-                                           __m512i lanes) {
-    if (lane_size == 1) {
-        _mm512_mask_storeu_epi8(to, mask, lanes);
-    } else if (lane_size == 2) {
-        _mm512_mask_storeu_epi16(to, (__mmask32)mask, lanes);
-    } else if (lane_size == 4) {
-        _mm512_mask_storeu_epi32(to, (__mmask16)mask, lanes);
-    } else {
-        _mm512_mask_storeu_epi64(to, (__mmask8)mask, lanes);
-    }
+TND_AVX512_BASE TND_INLINE __m256i avx512_load_half_head(const uint8_t *from, size_t size) {
+    return _mm256_maskz_loadu_epi8(_bzhi_u32(UINT32_MAX, (unsigned)size), from);
 }
 
-/* Ends each exported loop: gcc adds its own vzeroupper only from -O2. */
-TND_AVX512 TND_INLINE void tnd_leave_avx512(void) {
-    _mm256_zeroupper();
+TND_AVX512_BASE TND_INLINE void avx512_store_head(uint8_t *to, size_t size, __m512i bytes) {
+    _mm512_mask_storeu_epi8(to, _bzhi_u64(UINT64_MAX, (unsigned)size), bytes);
+}
+
+TND_AVX512_BASE TND_INLINE void avx512_store_some_words(uint64_t *to, uint8_t mask, __m512i words) {
+    _mm512_mask_storeu_epi64(to, mask, words);
 }
 
 #endif
 
-/* The mask of the first `count` lanes; all 64 for a larger count. */
-TND_INLINE uint64_t tnd_first_lanes(size_t count) {
-    return count >= 64 ? UINT64_MAX : ((uint64_t)1 << count) - 1;
+TND_AVX512_BASE TND_INLINE __m512i avx512_every_word(uint64_t word) {
+    return _mm512_set1_epi64((long long)word);
 }
 
 #endif

@@ -2,47 +2,10 @@
 #ifndef TND_AVX512VBMI_TRANSPOSE_H
 #define TND_AVX512VBMI_TRANSPOSE_H
 
-#include "simd.h"
-
-/* For the smallest steps of unrolled code. SIMDe's forms are loops, which are slow to compile in
- * hundreds of places. */
-#ifdef TND_SIMDE
-#define TND_AVX512_STEP static __attribute__((noinline, unused))
-#else
-#define TND_AVX512_STEP TND_AVX512 TND_INLINE
-#endif
+#include "workarounds.h"
 
 TND_AVX512_STEP __m512i tnd_blend_bytes(uint64_t mask, __m512i clear, __m512i set) {
     return _mm512_mask_blend_epi8(mask, clear, set);
-}
-
-/* An unrolled loop over 0 to count - 1. Its bound is a literal, since both compilers leave an array
- * on the stack if they learn the count only after inlining. */
-/* NOLINTBEGIN(bugprone-macro-parentheses): `index` is declared */
-#define TND_EACH(index, count, most)                                                               \
-    TND_UNROLL                                                                                     \
-    for (size_t index = 0; index < (most); index++)                                                \
-        if (index < (count))
-/* NOLINTEND(bugprone-macro-parentheses) */
-
-/* Hides where a value came from, so that the compiler keeps the instructions as written. */
-#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(TND_SIMDE)
-#define TND_HIDE(constraint, value) __asm__("" : constraint(value))
-#else
-#define TND_HIDE(constraint, value) ((void)0)
-#endif
-
-/* clang would turn blends by known masks into two-table permutes, and complements into moves. */
-TND_AVX512 TND_INLINE uint64_t tnd_opaque_mask(uint64_t mask) {
-    TND_HIDE("+Yk", mask);
-    return mask;
-}
-
-/* gcc would load a plane again for each use, and clang would copy a row through the stack. */
-TND_AVX512 TND_INLINE __m512i tnd_load_once(const void *from) {
-    __m512i loaded = _mm512_loadu_si512(from);
-    TND_HIDE("+v", loaded);
-    return loaded;
 }
 
 TND_AVX512 TND_INLINE __m512i tnd_repeat_word(const void *word, size_t width) {
@@ -78,9 +41,10 @@ typedef struct tnd_column_masks {
 } tnd_column_masks;
 
 TND_AVX512 TND_INLINE tnd_column_masks tnd_make_column_masks(void) {
-    return (tnd_column_masks){{tnd_opaque_mask(0xaaaaaaaaaaaaaaaa),
+    tnd_column_masks masks = {{tnd_opaque_mask(0xaaaaaaaaaaaaaaaa),
                                tnd_opaque_mask(0xcccccccccccccccc),
                                tnd_opaque_mask(0xf0f0f0f0f0f0f0f0)}};
+    return masks;
 }
 
 /* Moves the bytes of `columns` up by `distance` registers, cyclically. */

@@ -7,10 +7,9 @@
 
 #define TND_SIGNATURE_BLOCK 256 /* bytes */
 #define TND_BLOCK_PAIRS 32
-#define TND_SHORT_STRING 32 /* bytes */
 #define TND_NULL_ROW_WORD 6 /* of C */
 
-/* The words S, laid out for the loops. An index of 0 or 1 is the half. */
+/* The words S or N, laid out for the loops. An index of 0 or 1 is the half. */
 typedef struct tnd_signer {
     TND_ALIGNED(64) uint64_t a[2][TND_BLOCK_PAIRS]; /* of pair(w, a, b) */
     uint64_t b[2][TND_BLOCK_PAIRS];
@@ -20,8 +19,6 @@ typedef struct tnd_signer {
     uint64_t r, r_squared;                    /* mod 2^61 - 1 */
     uint64_t long_mask;                       /* S[133] */
 } tnd_signer;
-
-void tnd_build_signer(const tnd_function *function, tnd_signer *signer);
 
 /* Inputs need no alignment. In a bitmap `valid`, bit i % 64 of word i / 64 is 0 if row i is NULL,
  * and the last word's spare bits are 1. */
@@ -36,28 +33,70 @@ typedef void tnd_null_loop(const uint64_t *valid, size_t count, uint64_t word, u
 typedef void tnd_row_loop(const uint64_t c[TND_ROW_WORDS], const void *keys, const uint64_t *valid,
                           size_t count, uint64_t *words);
 
-/* Signs the strings that fit in `word_count` words, from 1 to 4. The others get any value. Unless
- * the kernel reads exactly, TND_SHORT_STRING bytes must be readable from each start. */
-typedef void tnd_short_string_loop(const tnd_signer *signer, const uint8_t *const *starts,
-                                   const uint64_t *sizes, size_t count, size_t word_count,
-                                   uint64_t *keys);
-
 /* The signature of one string of any size, from its own bytes alone. */
 typedef uint64_t tnd_string_loop(const tnd_signer *signer, const uint8_t *start, size_t size);
+
+/* No size is below the first or above the second. They need not be tight. */
+typedef struct tnd_size_range {
+    uint64_t shortest, longest;
+} tnd_size_range;
+
+typedef tnd_size_range tnd_measure_loop(const uint64_t *sizes, size_t count);
+
+enum {
+    TND_GROUP_LANES = 8,  /* the most strings that any kernel signs side by side */
+    TND_TAIL_WORDS = 4,   /* the most words by which the strings of a group differ */
+    TND_STRING_CHUNK = 16 /* the bytes that end where a string ends, and may be read with it */
+};
+
+/* A group is a list of rows, or all rows in order, or all rows with a whole_size of 0. */
+typedef enum tnd_group_form {
+    TND_GROUP_LISTED,
+    TND_GROUP_IN_ORDER,
+    TND_GROUP_OF_TAILS
+} tnd_group_form;
+
+/* Strings of about one size, so that one straight loop signs them all, a string to a lane:
+ *
+ *     | whole_size bytes: all strings have them | tail_words words: each string ends somewhere |
+ */
+typedef struct tnd_string_group {
+    const uint8_t *const *starts;
+    const uint64_t *sizes;
+    tnd_group_form form;
+    /* If listed: which entries of those arrays, and of the keys, belong to the group. The last is
+     * repeated up to a multiple of TND_GROUP_LANES. Otherwise `count` is such a multiple. */
+    const uint8_t *rows;
+    size_t count;
+    size_t whole_size; /* a multiple of the kernel's step */
+    size_t tail_words; /* 1 to TND_TAIL_WORDS; the tail ends within one block */
+} tnd_string_group;
+
+typedef void tnd_group_loop(const tnd_signer *signer, const tnd_string_group *group,
+                            uint64_t *keys);
+
+/* The views of Arrow, DuckDB and Velox alike: a 32-bit size, and then the string if it fits. */
+enum { TND_VIEW_BYTES = 16, TND_INLINE_BYTES = 12 };
+
+/* Sets the bit of each view whose string lies elsewhere, and clears the last word's spare bits. */
+typedef void tnd_distant_view_loop(const uint8_t *views, size_t count, uint64_t *distant);
+
+/* Signs the strings that lie inside their views. The others get any key. */
+typedef void tnd_inline_view_loop(const tnd_signer *signer, const uint8_t *views, size_t count,
+                                  uint64_t *keys);
 
 typedef struct tnd_column_loops {
     tnd_float_loop *float32_keys;
     tnd_float_loop *float64_keys;
     tnd_null_loop *fill_nulls;
     tnd_row_loop *add_to_rows;
-    tnd_short_string_loop *sign_short;
     tnd_string_loop *sign;
-    bool reads_exactly; /* sign_short stops at the end of each string */
+    tnd_measure_loop *measure;
+    tnd_group_loop *sign_group;
+    tnd_distant_view_loop *find_distant_views;
+    tnd_inline_view_loop *sign_inline_views;
+    unsigned step_bits; /* sign_group takes 2^step_bits bytes of a string at a time: 16 or 32 */
+    bool reads_exactly; /* sign_group never reads before a string's start */
 } tnd_column_loops;
-
-extern const tnd_column_loops tnd_scalar_column_loops;
-extern const tnd_column_loops tnd_avx2_column_loops;
-extern const tnd_column_loops tnd_avx512vbmi_column_loops;
-extern const tnd_column_loops tnd_neon_column_loops;
 
 #endif

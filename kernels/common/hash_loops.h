@@ -21,32 +21,14 @@ typedef enum tnd_result_type {
 typedef void tnd_batch_loop(const tnd_function *function, const void *keys, size_t count,
                             void *results, tnd_key_type key_type, tnd_result_type result_type);
 
-#define TND_WIDE_BLOCK 256
-
-/* A block of keys after its small positions. */
-typedef struct tnd_wide_block {
-    TND_ALIGNED(64) uint64_t hashes[TND_WIDE_BLOCK];
-    uint32_t mix_values[2][TND_WIDE_BLOCK]; /* of the last two positions, under tornado-mix */
-} tnd_wide_block;
-
-/* Takes 1 to TND_WIDE_BLOCK keys through the small positions. May write the whole block. */
-typedef void tnd_wide_loop(const tnd_function *function, const uint64_t *keys, size_t count,
-                           tnd_wide_block *block);
-
 typedef struct tnd_hash_loops {
     tnd_batch_loop *compact; /* for compact layouts */
-    tnd_wide_loop *wide;     /* for the other layouts with 8-bit characters */
-    tnd_batch_loop *unmixed; /* NULL, or better than `wide` for those without tornado-mix */
-    size_t least_batch;      /* fewer keys go to the scalar kernel, which starts sooner */
+    tnd_batch_loop *wide;    /* for wide layouts with 8-bit characters */
+    size_t least_batch;      /* fewer keys of a compact layout go to the scalar kernel */
     /* The kernel's own tables, aligned to 64 bytes. Both NULL if it never has any. */
     size_t (*tables_size)(const tnd_layout *layout);
     void (*build_tables)(const tnd_function *function, void *tables);
 } tnd_hash_loops;
-
-extern const tnd_hash_loops tnd_scalar_hash_loops;
-extern const tnd_hash_loops tnd_avx2_hash_loops;
-extern const tnd_hash_loops tnd_avx512vbmi_hash_loops;
-extern const tnd_hash_loops tnd_neon_hash_loops;
 
 TND_INLINE size_t tnd_key_size(tnd_key_type type) {
     return type == TND_KEY_64 ? 8 : 4;
@@ -72,23 +54,6 @@ TND_INLINE void tnd_write_result(void *results, size_t index, tnd_result_type ty
         ((uint64_t *)results)[index] = hash;
     } else {
         ((uint32_t *)results)[index] = (uint32_t)(hash >> tnd_result_shift(type));
-    }
-}
-
-/* Fills a block from states that are laid out like the end of a record in the stream. */
-TND_INLINE void tnd_unpack_wide_states(const tnd_layout *layout, const void *states,
-                                       size_t state_size, size_t count, tnd_wide_block *block) {
-    const uint8_t *first_end = (const uint8_t *)states + state_size;
-    for (size_t i = 0; i < count; i++) {
-        block->hashes[i] = tnd_load64(first_end + i * state_size - 8);
-    }
-    uint32_t mask = (1U << layout->mix_bits) - 1;
-    for (size_t p = layout->small_positions; p < layout->positions; p++) {
-        const uint8_t *fields = first_end - layout->position[p].field_distance;
-        uint32_t *values = block->mix_values[p - layout->small_positions];
-        for (size_t i = 0; i < count; i++) {
-            values[i] = tnd_load32(fields + i * state_size) & mask;
-        }
     }
 }
 

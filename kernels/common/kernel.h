@@ -1,4 +1,4 @@
-/* What each instruction set's folder exports. */
+/* What each kernel's folder exports, as tnd_NAME_kernel. kernels/list.def has the names. */
 #ifndef TND_KERNEL_H
 #define TND_KERNEL_H
 
@@ -6,16 +6,10 @@
 #include "hash_loops.h"
 #include "platform.h"
 
+/* Both are NULL where the build's target lacks the instruction set. */
 typedef struct tnd_kernel {
-    const char *name;
-    unsigned cpu_features;
-    const tnd_hash_loops *hash; /* NULL where the build's target lacks the instruction set */
+    const tnd_hash_loops *hash;
     const tnd_column_loops *column;
 } tnd_kernel;
-
-extern const tnd_kernel tnd_scalar_kernel;
-extern const tnd_kernel tnd_avx2_kernel;
-extern const tnd_kernel tnd_avx512vbmi_kernel;
-extern const tnd_kernel tnd_neon_kernel;
 
 #endif

@@ -46,6 +46,7 @@
 
 /* What a kernel needs of the CPU and of the operating system. */
 enum {
+    TND_CPU_ANY = 0,
     TND_CPU_AVX2 = 1,       /* with BMI1 and BMI2 */
     TND_CPU_AVX512VBMI = 2, /* with AVX-512 F, BW, DQ and VL */
     TND_CPU_NEON = 4

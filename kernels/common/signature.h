@@ -1,41 +1,16 @@
-/* The parts of a signature that every kernel leaves to scalar code. */
-#ifndef TND_SCALAR_SIGNATURE_H
-#define TND_SCALAR_SIGNATURE_H
+/* The parts of a signature that every kernel leaves to plain C, and a plain way to sign. */
+#ifndef TND_SIGNATURE_H
+#define TND_SIGNATURE_H
 
 #include "values.h"
+#include "workarounds.h"
 
 #define TND_SIGNATURE_PRIME ((UINT64_C(1) << 61) - 1)
 
-tnd_short_string_loop tnd_scalar_sign_short;
-tnd_string_loop tnd_scalar_sign;
+/* `words` are S, or for a digest the N of its depth. */
+void tnd_build_signer(const uint64_t words[TND_SIGNATURE_WORDS], tnd_signer *signer);
 
-/* TND_SHORT_STRING bytes of 0, of 0xff, and of 0 again: masks are loaded from within. */
-extern const uint8_t tnd_byte_masks[3 * TND_SHORT_STRING];
-
-/* TND_SHORT_STRING bytes, of which the first, or the last, `kept` are 0xff. */
-static inline const uint8_t *tnd_head_mask(size_t kept) {
-    return tnd_byte_masks + 2 * TND_SHORT_STRING - kept;
-}
-
-static inline const uint8_t *tnd_tail_mask(size_t kept) {
-    return tnd_byte_masks + kept;
-}
-
-/* The body of a tnd_short_string_loop: calls `loop` with a constant word count. */
-#define TND_SIGN_BY_WORD_COUNT(loop, signer, starts, sizes, count, word_count, keys)               \
-    ((word_count) == 1   ? loop(signer, starts, sizes, count, 1, keys)                             \
-     : (word_count) == 2 ? loop(signer, starts, sizes, count, 2, keys)                             \
-     : (word_count) == 3 ? loop(signer, starts, sizes, count, 3, keys)                             \
-                         : loop(signer, starts, sizes, count, 4, keys))
-
-/* For the few strings that a vector loop leaves over. */
-static inline void tnd_sign_each_short(const tnd_signer *signer, const uint8_t *const *starts,
-                                       const uint64_t *sizes, size_t first, size_t count,
-                                       uint64_t *keys) {
-    for (size_t i = first; i < count; i++) {
-        keys[i] = tnd_scalar_sign(signer, starts[i], tnd_min((size_t)sizes[i], TND_SHORT_STRING));
-    }
-}
+tnd_string_loop tnd_plain_sign;
 
 /* Congruent to x y mod 2^61 - 1, and below 2^61 + 2^63, for x below 2^62 and y below 2^61. */
 static inline uint64_t tnd_multiply_mod_prime(uint64_t x, uint64_t y) {
@@ -66,7 +41,8 @@ static inline uint64_t tnd_absorb_block(const tnd_signer *signer, uint64_t sum, 
                               tnd_multiply_mod_prime(block >> 32, signer->r) + (uint32_t)block);
 }
 
-/* The `block` of up to TND_SIGNATURE_BLOCK bytes. */
+/* The `block` of exactly, and of up to, TND_SIGNATURE_BLOCK bytes. */
+typedef uint64_t tnd_whole_block_signer(const tnd_signer *signer, const uint8_t *start);
 typedef uint64_t tnd_block_signer(const tnd_signer *signer, const uint8_t *start, size_t size);
 
 /* A block takes more instructions than a core looks ahead, so it would wait for memory. Past the
@@ -74,13 +50,13 @@ typedef uint64_t tnd_block_signer(const tnd_signer *signer, const uint8_t *start
 TND_INLINE void tnd_prefetch_later_block(const uint8_t *start) {
     TND_UNROLL
     for (size_t line = 0; line < TND_SIGNATURE_BLOCK; line += 64) {
-        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the buffer */
-        TND_PREFETCH((const void *)((uintptr_t)start + 4 * TND_SIGNATURE_BLOCK + line));
+        tnd_prefetch_past(start, 4 * TND_SIGNATURE_BLOCK + line);
     }
 }
 
-/* A tnd_string_loop, given a kernel's way to sign a block. */
+/* A tnd_string_loop, given a kernel's ways to sign a block. */
 TND_INLINE uint64_t tnd_sign_by_blocks(const tnd_signer *signer, const uint8_t *start, size_t size,
+                                       tnd_whole_block_signer *sign_whole,
                                        tnd_block_signer *sign_block) {
     if (size <= TND_SIGNATURE_BLOCK) {
         return sign_block(signer, start, size);
@@ -88,7 +64,7 @@ TND_INLINE uint64_t tnd_sign_by_blocks(const tnd_signer *signer, const uint8_t *
     uint64_t sum = 1;
     for (; size >= TND_SIGNATURE_BLOCK; start += TND_SIGNATURE_BLOCK, size -= TND_SIGNATURE_BLOCK) {
         tnd_prefetch_later_block(start);
-        sum = tnd_absorb_block(signer, sum, sign_block(signer, start, TND_SIGNATURE_BLOCK));
+        sum = tnd_absorb_block(signer, sum, sign_whole(signer, start));
     }
     if (size > 0) {
         sum = tnd_absorb_block(signer, sum, sign_block(signer, start, size));

@@ -1,4 +1,5 @@
-/* The format's rules for one value, which the vector kernels use for what is left over. */
+/* The format's rules for floats, NULLs and rows in plain C. The scalar kernel is made of these, and
+ * the others use them for what their vectors leave over. */
 #ifndef TND_COMMON_VALUES_H
 #define TND_COMMON_VALUES_H
 
@@ -13,9 +14,9 @@
  * and turns TND_NAN32 into TND_NAN_KEY. */
 enum { TND_LEAST_NORMAL32 = 0x00800000, TND_INFINITY32 = 0x7f800000, TND_NAN32 = 0x7fc00000 };
 
-tnd_float_loop tnd_scalar_float32_keys;
-tnd_float_loop tnd_scalar_float64_keys;
-tnd_null_loop tnd_scalar_fill_nulls;
+tnd_float_loop tnd_plain_float32_keys;
+tnd_float_loop tnd_plain_float64_keys;
+tnd_null_loop tnd_plain_fill_nulls;
 
 /* In the machine's byte order, at any alignment. */
 static inline uint64_t tnd_word_at(const void *words, size_t index) {

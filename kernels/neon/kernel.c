@@ -1,10 +1,39 @@
-#include "kernels/common/kernel.h"
+#include "kernel.h"
 
-const tnd_kernel tnd_neon_kernel = {
-    .name = "neon",
-    .cpu_features = TND_CPU_NEON,
 #if TND_HAS_NEON_KERNEL
-    .hash = &tnd_neon_hash_loops,
-    .column = &tnd_neon_column_loops,
-#endif
+#include "compact.h"
+#include "kernels/common/strings.h"
+#include "kernels/common/values.h"
+#include "kernels/common/views.h"
+#include "signature.h"
+#include "strings.h"
+#include "values.h"
+#include "views.h"
+#include "wide.h"
+
+static const tnd_hash_loops neon_hash_loops = {
+    .compact = tnd_neon_hash_compact,
+    .wide = tnd_neon_hash_wide,
+    .least_batch = TND_NEON_GROUP,
+    .tables_size = NULL,
+    .build_tables = NULL,
 };
+
+static const tnd_column_loops neon_column_loops = {
+    .float32_keys = tnd_neon_float32_keys,
+    .float64_keys = tnd_neon_float64_keys,
+    .fill_nulls = tnd_plain_fill_nulls,
+    .add_to_rows = tnd_neon_add_to_rows,
+    .sign = tnd_neon_sign,
+    .measure = tnd_plain_measure,
+    .sign_group = tnd_neon_sign_group,
+    .find_distant_views = tnd_plain_find_distant_views,
+    .sign_inline_views = tnd_neon_sign_inline_views,
+    .step_bits = 4,
+    .reads_exactly = false,
+};
+
+const tnd_kernel tnd_neon_kernel = {&neon_hash_loops, &neon_column_loops};
+#else
+const tnd_kernel tnd_neon_kernel = {NULL, NULL};
+#endif

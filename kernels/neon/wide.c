@@ -1,10 +1,8 @@
-/* Records of up to 32 bytes, read from the stream in two halves that are lined up at their end.
- * Bytes of the record before come along; they land on positions that have been visited. */
-#include "kernels/common/hash_loops.h"
-#include "kernels/common/platform.h"
+#include "wide.h"
 
 #if TND_HAS_NEON_KERNEL
-#include "group.h"
+#include "kernels/common/wide.h"
+#include "varying.h"
 
 enum { NEON_WIDE_GROUP = 8, NEON_WIDE_SIZE = 32, NEON_WIDE_OUTPUT = NEON_WIDE_SIZE - 8 };
 
@@ -93,8 +91,8 @@ TND_INLINE void neon_sum_wide_derived(uint8x16x2_t *sums, const tnd_function *fu
     }
 }
 
-void tnd_neon_hash_wide(const tnd_function *function, const uint64_t *keys, size_t count,
-                        tnd_wide_block *block) {
+static void neon_hash_wide_block(const tnd_function *function, const uint64_t *keys, size_t count,
+                                 tnd_wide_block *block) {
     if (count % NEON_WIDE_GROUP != 0) {
         /* Each group's keys are read before its hashes are written. */
         memcpy(block->hashes, keys, count * sizeof *keys);
@@ -119,6 +117,12 @@ void tnd_neon_hash_wide(const tnd_function *function, const uint64_t *keys, size
             vst1_u32(block->mix_values[1] + done + i, vget_high_u32(mix));
         }
     }
+}
+
+void tnd_neon_hash_wide(const tnd_function *function, const void *keys, size_t count, void *results,
+                        tnd_key_type key_type, tnd_result_type result_type) {
+    tnd_hash_wide_blocks(neon_hash_wide_block, function, keys, count, results, key_type,
+                         result_type);
 }
 
 #endif

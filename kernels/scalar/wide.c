@@ -1,6 +1,6 @@
-/* Records of any size, read straight from the stream, one position at a time over a block of keys
- * so that the cache misses of different keys overlap. */
-#include "hash.h"
+#include "wide.h"
+
+#include "kernels/common/specialize.h"
 
 /* The longest record has 46 bytes: 16-bit characters, derived 16 and 4-byte mix fields. */
 enum { STAGED_WORDS = 6 };
@@ -27,19 +27,16 @@ TND_INLINE void xor_staged_words(staged_sum *sums, const uint8_t *const *ends, s
     }
 }
 
-static void xor_staged_records(staged_sum *sums, const uint8_t *const *ends, size_t count,
-                               size_t record_size) {
-    if (record_size <= 16) {
-        xor_staged_words(sums, ends, count, 2);
-    } else if (record_size <= 32) {
-        xor_staged_words(sums, ends, count, 4);
-    } else {
-        xor_staged_words(sums, ends, count, STAGED_WORDS);
-    }
-}
+typedef void staged_loop(staged_sum *sums, const uint8_t *const *ends, size_t count);
 
-void tnd_scalar_hash_wide(const tnd_function *function, const uint64_t *keys, size_t count,
-                          tnd_wide_block *block) {
+#define STAGED_LOOP(name, unused, pairs)                                                           \
+    static void name(staged_sum *sums, const uint8_t *const *ends, size_t count) {                 \
+        xor_staged_words(sums, ends, count, 2 * ((pairs) + 1));                                    \
+    }
+TND_SPECIALIZE(staged_loop, staged_loops, 1, 3, STAGED_LOOP);
+
+void tnd_scalar_hash_wide_block(const tnd_function *function, const uint64_t *keys, size_t count,
+                                tnd_wide_block *block) {
     const tnd_layout *layout = &function->layout;
     staged_sum sums[TND_WIDE_BLOCK];
     const uint8_t *ends[TND_WIDE_BLOCK];
@@ -57,7 +54,13 @@ void tnd_scalar_hash_wide(const tnd_function *function, const uint64_t *keys, si
             ends[i] = first_end + value * position.record_size;
             TND_PREFETCH(ends[i] - 1);
         }
-        xor_staged_records(sums, ends, count, position.record_size);
+        staged_loops[0][(position.record_size - 1) / 16](sums, ends, count);
     }
     tnd_unpack_wide_states(layout, sums, sizeof sums[0], count, block);
+}
+
+void tnd_scalar_hash_wide(const tnd_function *function, const void *keys, size_t count,
+                          void *results, tnd_key_type key_type, tnd_result_type result_type) {
+    tnd_hash_wide_blocks(tnd_scalar_hash_wide_block, function, keys, count, results, key_type,
+                         result_type);
 }

@@ -1,5 +1,6 @@
 /* The work that a column takes, counted by standing between the library and its kernel. */
 #include "hasher/hasher.h"
+#include "kernels/scalar/kernel.h"
 #include "support/fixtures.h"
 
 enum { ROWS = 20000, WIDTH = 40 };
@@ -11,9 +12,9 @@ static uint64_t hashes[ROWS];
 static uint32_t partitions[ROWS];
 static int32_t numbers[ROWS];
 
-static uint64_t count_string(const tnd_signer *signer, const uint8_t *start, size_t size) {
-    strings_signed++;
-    return tnd_scalar_column_loops.sign(signer, start, size);
+static void count_strings(const tnd_signer *signer, const tnd_string_group *group, uint64_t *keys) {
+    strings_signed += group->count;
+    tnd_scalar_column_loops.sign_group(signer, group, keys);
 }
 
 static void count_keys(const tnd_function *function, const void *keys, size_t count, void *results,
@@ -28,7 +29,7 @@ static tornado_hasher *make_counting_hasher(void) {
     static tnd_kernel kernel;
     tornado_hasher *hasher = make_hasher(1, DEFAULT_PARAMETERS, "scalar");
     loops = tnd_scalar_column_loops;
-    loops.sign = count_string;
+    loops.sign_group = count_strings;
     kernel = *hasher->kernel;
     kernel.column = &loops;
     hasher->kernel = &kernel;
@@ -36,7 +37,6 @@ static tornado_hasher *make_counting_hasher(void) {
     return hasher;
 }
 
-/* Too long to be signed in batches, so each is counted. */
 static tornado_column long_strings(size_t length) {
     static uint8_t bytes[ROWS * WIDTH];
     tornado_column column = tornado_column_of(TORNADO_TYPE_FIXED_BYTES, bytes, length);

@@ -2,26 +2,31 @@
 #include "kernels/common/platform.h"
 #include "support/fixtures.h"
 
-static const char *const all_names[] = {"avx512vbmi", "avx2", "neon", "scalar"};
+static bool is_offered(const char *name) {
+    for (size_t i = 0; i < tornado_kernel_count(); i++) {
+        if (strcmp(tornado_kernel_name(i), name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
 
-START_TEST(a_kernel_is_given_only_if_it_is_listed) {
-    size_t listed = 0;
-    for (size_t i = 0; i < COUNT_OF(all_names); i++) {
-        const char *next = tornado_kernel_name(listed);
-        tornado_options options = options_of(DEFAULT_PARAMETERS, all_names[i]);
+START_TEST(a_kernel_is_given_only_if_it_is_offered) {
+    size_t given = 0;
+    for (size_t i = 0; i < listed_kernel_count(); i++) {
+        const char *name = listed_kernel_name(i);
+        tornado_options options = options_of(DEFAULT_PARAMETERS, name);
         tornado_hasher *hasher;
         tornado_status status = tornado_create(1, &options, &hasher);
-        if (strcmp(next, all_names[i]) == 0) {
-            ck_assert_int_eq(status, TORNADO_OK);
-            ck_assert_str_eq(tornado_hasher_kernel(hasher), next);
-            listed++;
-        } else {
-            ck_assert_int_eq(status, TORNADO_UNSUPPORTED_KERNEL);
+        ck_assert_int_eq(status, is_offered(name) ? TORNADO_OK : TORNADO_UNSUPPORTED_KERNEL);
+        if (status == TORNADO_OK) {
+            ck_assert_str_eq(tornado_hasher_kernel(hasher), name);
+            given++;
         }
         tornado_destroy(hasher);
     }
-    ck_assert_uint_eq(listed, tornado_kernel_count());
-    ck_assert_ptr_null(tornado_kernel_name(listed));
+    ck_assert_uint_eq(given, tornado_kernel_count());
+    ck_assert_ptr_null(tornado_kernel_name(given));
 }
 END_TEST
 
@@ -44,8 +49,8 @@ START_TEST(an_unknown_kernel_is_refused_with_the_choices) {
 END_TEST
 
 START_TEST(x86_features_need_the_cpu_and_the_operating_system) {
-    const tnd_x86_report all = {UINT32_MAX, UINT32_MAX, UINT32_MAX, 0xe7};
-    ck_assert_uint_eq(tnd_x86_features(&all), TND_CPU_AVX2 | TND_CPU_AVX512VBMI);
+    const tnd_x86_report all = {UINT32_MAX, UINT32_MAX, UINT32_MAX, 0xe7, 0, 0};
+    ck_assert_uint_eq(tnd_x86_cpu(&all).features, TND_CPU_AVX2 | TND_CPU_AVX512VBMI);
     static const struct {
         tnd_x86_report missing;
         unsigned left;
@@ -60,9 +65,13 @@ START_TEST(x86_features_need_the_cpu_and_the_operating_system) {
                  {{.leaf7_ecx = 1U << 1}, TND_CPU_AVX2}}; /* VBMI */
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         tnd_x86_report missing = cases[i].missing;
-        tnd_x86_report report = {~missing.leaf1_ecx, ~missing.leaf7_ebx, ~missing.leaf7_ecx,
-                                 all.xcr0 & ~missing.xcr0};
-        ck_assert_uint_eq(tnd_x86_features(&report), cases[i].left);
+        tnd_x86_report report = {~missing.leaf1_ecx,
+                                 ~missing.leaf7_ebx,
+                                 ~missing.leaf7_ecx,
+                                 all.xcr0 & ~missing.xcr0,
+                                 0,
+                                 0};
+        ck_assert_uint_eq(tnd_x86_cpu(&report).features, cases[i].left);
     }
 }
 END_TEST
@@ -75,7 +84,7 @@ START_TEST(batches_leave_the_upper_halves_of_vectors_clear) {
     unsigned eax = 0, ebx, ecx, edx;
     if (tornado_kernel_count() == 1 || !__get_cpuid_count(13, 1, &eax, &ebx, &ecx, &edx) ||
         !(eax & 4) || getenv("TEST_FASTEST_KERNEL")) {
-        printf("this CPU cannot tell whether vzeroupper ran\n");
+        report_skipped("this CPU cannot tell whether vzeroupper ran");
         return;
     }
     const parameters chosen[] = {DEFAULT_PARAMETERS, {8, 9, 0}};
@@ -95,7 +104,7 @@ END_TEST
 #endif
 
 void add_tests(TCase *tests) {
-    tcase_add_test(tests, a_kernel_is_given_only_if_it_is_listed);
+    tcase_add_test(tests, a_kernel_is_given_only_if_it_is_offered);
     tcase_add_test(tests, the_default_is_the_fastest);
     tcase_add_test(tests, an_unknown_kernel_is_refused_with_the_choices);
     tcase_add_test(tests, x86_features_need_the_cpu_and_the_operating_system);

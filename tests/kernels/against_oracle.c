@@ -1,4 +1,5 @@
-/* Every kernel's batches against tornado_hash. */
+/* Every kernel's batches, and tornado_hash against the oracle. */
+#include "core/oracle.h"
 #include "hasher/hasher.h"
 #include "support/fixtures.h"
 #include "support/guarded.h"
@@ -38,11 +39,17 @@ static void close_bench(bench *b) {
     free(b);
 }
 
+static void ask_oracle_of(bench *b, size_t i) {
+    const tnd_function *function = &b->hasher->function;
+    b->expected[TND_KEY_U32][i] = tnd_oracle_hash(function, (uint32_t)b->keys[i]);
+    b->expected[TND_KEY_I32][i] = tnd_oracle_hash(function, (uint64_t)(int32_t)b->keys[i]);
+    b->expected[TND_KEY_64][i] = tnd_oracle_hash(function, b->keys[i]);
+    require(tornado_hash(b->hasher, b->keys[i]) == b->expected[TND_KEY_64][i], "tornado_hash");
+}
+
 static void ask_oracle(bench *b, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        b->expected[TND_KEY_U32][i] = tornado_hash(b->hasher, (uint32_t)b->keys[i]);
-        b->expected[TND_KEY_I32][i] = tornado_hash(b->hasher, (uint64_t)(int32_t)b->keys[i]);
-        b->expected[TND_KEY_64][i] = tornado_hash(b->hasher, b->keys[i]);
+        ask_oracle_of(b, i);
     }
 }
 
@@ -118,8 +125,13 @@ START_TEST(every_layout_and_width_matches) {
         for (size_t i = 0; i < COUNT_OF(counts); i++) {
             compare_all_types(b, counts[i]);
         }
-        make_keys(b, 300, 0x07);
-        compare_all_types(b, 300);
+        /* Each number of constant upper bytes has loops of its own, which work in place too. */
+        for (unsigned varying = 0x07; varying <= 0x3f; varying = 2 * varying + 1) {
+            make_keys(b, 150, varying);
+            compare_all_types(b, 150);
+            compare(b, 150, TND_KEY_U32, TND_LOW32, IN_PLACE);
+            compare(b, 150, TND_KEY_64, TND_HASH64, IN_PLACE);
+        }
         close_bench(b);
     }
 }
@@ -136,6 +148,7 @@ START_TEST(every_count_stays_inside_its_arrays) {
                 compare_pair(b, count, pair, AT_END);
             }
             compare_pair(b, count, count % TYPE_PAIRS, (placement)(count % PLACEMENTS));
+            compare(b, count, TND_KEY_I32, TND_LOW32, IN_PLACE);
             compare(b, count, TND_KEY_64, TND_HASH64, count % 2 ? AT_END : IN_PLACE);
         }
         for (size_t count = 2047; count <= 2049; count++) {
@@ -169,10 +182,11 @@ START_TEST(one_odd_key_anywhere_is_noticed) {
     for (size_t odd = 0; odd < COUNT; odd++) {
         uint64_t flip = (uint64_t)1 << (8 + odd * 5 % 56);
         b->keys[odd] ^= flip;
-        ask_oracle(b, odd + 1);
+        ask_oracle_of(b, odd);
         compare(b, COUNT, TND_KEY_64, TND_HASH64, MISALIGNED);
         compare(b, COUNT, odd % 2 ? TND_KEY_I32 : TND_KEY_U32, TND_LOW32, MISALIGNED);
         b->keys[odd] ^= flip;
+        ask_oracle_of(b, odd);
     }
     close_bench(b);
 }

@@ -1,4 +1,6 @@
 /* The `key` lines of the known answers, through every public entry point that can hold them. */
+#include "core/oracle.h"
+#include "hasher/hasher.h"
 #include "support/fixtures.h"
 #include "support/vectors.h"
 
@@ -26,6 +28,8 @@ static bool check_key(const tornado_hasher *hasher, const vector_line *line) {
     uint64_t key = parse_hex(line->fields[1]);
     uint64_t expected = parse_hex(line->fields[2]);
     require(tornado_hash(hasher, key) == expected, "line %d: tornado_hash", line->number);
+    require(tnd_oracle_hash(&hasher->function, key) == expected, "line %d: the oracle",
+            line->number);
     CHECK_BATCH(64, u64, uint64_t);
     CHECK_BATCH(32, u64, uint64_t);
     CHECK_BATCH(64, i64, int64_t);

@@ -1,0 +1,61 @@
+/* Signs a batch of strings of any sizes.
+ *
+ * Signing them in their order would mispredict a branch on each size. So the batch is sorted into
+ * groups of about one size, and the kernel runs one straight loop over each group. */
+#ifndef TND_STRINGS_H
+#define TND_STRINGS_H
+
+#include "column_loops.h"
+#include "specialize.h"
+
+enum { TND_STRING_BATCH = 256 };
+
+typedef struct tnd_string_batch {
+    const uint8_t *starts[TND_STRING_BATCH]; /* may be anything for an exposed empty string */
+    uint64_t sizes[TND_STRING_BATCH];
+    size_t count;
+    /* Kernels read the TND_STRING_CHUNK bytes that end where a string ends, however short it is.
+     * The first `exposed` strings may lack them, and are copied if they are shorter than that. */
+    size_t exposed;
+} tnd_string_batch;
+
+/* Writes a key for each string, and leaves the batch's starts changed. */
+void tnd_sign_batch(const tnd_column_loops *loops, const tnd_signer *signer,
+                    tnd_string_batch *batch, uint64_t *keys);
+
+tnd_measure_loop tnd_plain_measure;
+
+/* The rest is for the kernels' group loops. */
+
+/* The same group, with what a specialized loop knows of it as constants. */
+TND_INLINE tnd_string_group tnd_group_in_form(const tnd_string_group *group, int form,
+                                              size_t last_tail_word) {
+    tnd_string_group known = *group;
+    known.form = (tnd_group_form)form;
+    known.whole_size = form == TND_GROUP_OF_TAILS ? 0 : group->whole_size;
+    known.tail_words = last_tail_word + 1;
+    return known;
+}
+
+TND_INLINE size_t tnd_group_row(const tnd_string_group *group, size_t i) {
+    return group->form == TND_GROUP_LISTED ? group->rows[i] : i;
+}
+
+/* A string's chunk at byte `at` is loaded so that it ends no later than the string does:
+ *
+ *     loaded:    | bytes before `at` | the string's rest |
+ *     shuffled:  | the string's rest | zeros             |
+ *
+ * This is where that load ends. No string of the group goes on past its last chunk. */
+TND_INLINE size_t tnd_chunk_end(size_t size, size_t at, bool is_last_chunk) {
+    return is_last_chunk ? size : tnd_min(size, at + TND_STRING_CHUNK);
+}
+
+extern const uint8_t tnd_chunk_shuffles[3 * TND_STRING_CHUNK];
+
+/* The byte shuffle for that load. On x86 and Arm alike, an index of 0x80 gives 0. */
+TND_INLINE const uint8_t *tnd_chunk_shuffle(size_t end, size_t at) {
+    return tnd_chunk_shuffles + (at + TND_STRING_CHUNK - end);
+}
+
+#endif

@@ -1,0 +1,22 @@
+/* The scalar kernel: portable C, for either byte order.
+ *
+ * Idea. A key's state is two general registers, and a position is two loads and two xors. Each
+ * derived position waits for the one before it, so four keys go side by side.
+ *
+ * Tables. Those of core/function.h: for each position, 256 records of two words.
+ *
+ *     byte   0         1           ...  derived     ...  7   8 to 15
+ *          | twisted | derived 1 | ... | the last | zeros | output word |
+ *
+ * Invariant. When position TND_TWISTED + k is visited, byte k of the state is its value, since no
+ * later record feeds it. The second word is the xor of the output words so far. */
+#ifndef TND_SCALAR_KERNEL_H
+#define TND_SCALAR_KERNEL_H
+
+#include "kernels/common/kernel.h"
+
+extern const tnd_hash_loops tnd_scalar_hash_loops;
+extern const tnd_column_loops tnd_scalar_column_loops;
+extern const tnd_kernel tnd_scalar_kernel;
+
+#endif

@@ -1,0 +1,9 @@
+/* A column's contributions to the keys of rows. */
+#ifndef TND_SCALAR_ROWS_H
+#define TND_SCALAR_ROWS_H
+
+#include "kernels/common/column_loops.h"
+
+tnd_row_loop tnd_scalar_add_to_rows;
+
+#endif

@@ -1,0 +1,9 @@
+/* Groups of strings, a word at a time. */
+#ifndef TND_SCALAR_STRINGS_H
+#define TND_SCALAR_STRINGS_H
+
+#include "kernels/common/column_loops.h"
+
+tnd_group_loop tnd_scalar_sign_group;
+
+#endif

@@ -1,0 +1,161 @@
+/* Every kernel's ways to sign strings against the oracle, with the strings against guard pages. */
+#include "core/oracle.h"
+#include "hasher/hasher.h"
+#include "kernels/common/strings.h"
+#include "support/fixtures.h"
+#include "support/guarded.h"
+
+enum { REGION_SIZE = 8192, MOST_SIZE = 1100 };
+
+typedef struct signing {
+    tornado_hasher *hasher;
+    const tnd_column_loops *loops;
+    guarded bytes, keys;
+    uint64_t random;
+} signing;
+
+static signing open_signing(int kernel) {
+    signing s = {make_hasher(5, DEFAULT_PARAMETERS, tornado_kernel_name((size_t)kernel)), NULL,
+                 guarded_allocate(REGION_SIZE), guarded_allocate(8 * TND_STRING_BATCH), 1};
+    s.loops = s.hasher->kernel->column;
+    fill_random(s.bytes.start, (size_t)(s.bytes.end - s.bytes.start), 2);
+    return s;
+}
+
+static void close_signing(signing *s) {
+    tornado_destroy(s->hasher);
+    guarded_release(s->bytes);
+    guarded_release(s->keys);
+}
+
+static uint64_t expected_of(const signing *s, const uint8_t *start, size_t size) {
+    return tnd_oracle_signature(s->hasher->function.signature_words, start, size);
+}
+
+/* Turn 0 touches the guard before, turn 1 the guard after, and the others go through the
+ * alignments. */
+static const uint8_t *place_string(const signing *s, size_t size, size_t turn) {
+    return turn % 2 == 0 ? s->bytes.start + turn / 2 % 64 : s->bytes.end - size - turn / 2 % 64;
+}
+
+static void compare_batch(signing *s, size_t count, size_t shortest, size_t longest) {
+    static tnd_string_batch batch;
+    static uint64_t expected[TND_STRING_BATCH];
+    batch.count = batch.exposed = count;
+    for (size_t i = 0; i < count; i++) {
+        size_t size = shortest + (size_t)(next_random(&s->random) % (longest - shortest + 1));
+        batch.sizes[i] = size;
+        batch.starts[i] = place_string(s, size, i < 2 ? i : (size_t)next_random(&s->random));
+        expected[i] = expected_of(s, batch.starts[i], size);
+    }
+    uint64_t *keys = (uint64_t *)s->keys.end - count;
+    tnd_sign_batch(s->loops, &s->hasher->signer, &batch, keys);
+    for (size_t i = 0; i < count; i++) {
+        require(keys[i] == expected[i], "%s: string %u of %u, of %u bytes among %u to %u",
+                tornado_hasher_kernel(s->hasher), (unsigned)i, (unsigned)count,
+                (unsigned)batch.sizes[i], (unsigned)shortest, (unsigned)longest);
+    }
+}
+
+START_TEST(one_string_matches_at_every_size) {
+    signing s = open_signing(_i);
+    for (size_t size = 0; size <= MOST_SIZE; size++) {
+        for (size_t turn = 0; turn < 3; turn++) {
+            const uint8_t *start = place_string(&s, size, turn < 2 ? turn : size);
+            require(s.loops->sign(&s.hasher->signer, start, size) == expected_of(&s, start, size),
+                    "%s: %u bytes", tornado_hasher_kernel(s.hasher), (unsigned)size);
+        }
+    }
+    close_signing(&s);
+}
+END_TEST
+
+START_TEST(strings_of_one_size_match_at_every_size_and_alignment) {
+    signing s = open_signing(_i);
+    size_t count = is_emulated_run() ? 11 : 131;
+    for (size_t size = 0; size <= TND_SIGNATURE_BLOCK + 2; size++) {
+        tnd_string_batch batch;
+        batch.count = batch.exposed = count;
+        for (size_t i = 0; i < count; i++) {
+            batch.sizes[i] = size;
+            batch.starts[i] = place_string(&s, size, i);
+        }
+        uint64_t *keys = (uint64_t *)s.keys.end - count;
+        tnd_sign_batch(s.loops, &s.hasher->signer, &batch, keys);
+        for (size_t i = 0; i < count; i++) {
+            require(keys[i] == expected_of(&s, place_string(&s, size, i), size), "%s: %u bytes",
+                    tornado_hasher_kernel(s.hasher), (unsigned)size);
+        }
+    }
+    close_signing(&s);
+}
+END_TEST
+
+START_TEST(strings_of_mixed_sizes_match) {
+    signing s = open_signing(_i);
+    for (size_t shortest = 0; shortest <= TND_SIGNATURE_BLOCK; shortest++) {
+        compare_batch(&s, 19, shortest, shortest + 1 + (size_t)(next_random(&s.random) % 40));
+    }
+    for (size_t count = 0; count <= TND_STRING_BATCH; count += count < 20 || count > 246 ? 1 : 19) {
+        compare_batch(&s, count, 0, 32);
+        compare_batch(&s, count, 0, 300);
+    }
+    compare_batch(&s, TND_STRING_BATCH, 250, MOST_SIZE);
+    close_signing(&s);
+}
+END_TEST
+
+/* The sums of the largest words carry into every bit that a kernel keeps apart. */
+START_TEST(strings_of_full_bytes_match) {
+    signing s = open_signing(_i);
+    memset(s.bytes.start, 0xff, (size_t)(s.bytes.end - s.bytes.start));
+    compare_batch(&s, TND_STRING_BATCH, 0, 600);
+    close_signing(&s);
+}
+END_TEST
+
+static void compare_views(signing *s, size_t count, size_t gap) {
+    uint8_t *views = s->bytes.end - TND_VIEW_BYTES * count - gap;
+    static const uint32_t distant_sizes[] = {13, 15, 16, 256, 268, 65536, 1U << 31, UINT32_MAX};
+    uint32_t sizes[TND_STRING_BATCH];
+    fill_random(views, TND_VIEW_BYTES * count, count); /* so nothing is padded with zeros */
+    for (size_t i = 0; i < count; i++) {
+        uint32_t choice = (uint32_t)(next_random(&s->random) % (13 + COUNT_OF(distant_sizes)));
+        sizes[i] = choice <= TND_INLINE_BYTES ? choice : distant_sizes[choice - 13];
+        memcpy(views + TND_VIEW_BYTES * i, &sizes[i], sizeof sizes[i]);
+    }
+    uint64_t *keys = (uint64_t *)s->keys.end - count;
+    uint64_t distant[TND_STRING_BATCH / 64];
+    s->loops->sign_inline_views(&s->hasher->signer, views, count, keys);
+    s->loops->find_distant_views(views, count, distant);
+    for (size_t i = 0; i < (count + 63) / 64 * 64; i++) {
+        bool is_distant = i < count && sizes[i] > TND_INLINE_BYTES;
+        require((distant[i / 64] >> i % 64 & 1) == is_distant, "view %u of %u is misplaced",
+                (unsigned)i, (unsigned)count);
+        require(i >= count || is_distant ||
+                    keys[i] == expected_of(s, views + TND_VIEW_BYTES * i + 4, sizes[i]),
+                "%s: view %u of %u", tornado_hasher_kernel(s->hasher), (unsigned)i,
+                (unsigned)count);
+    }
+}
+
+START_TEST(views_match_at_every_count_and_alignment) {
+    signing s = open_signing(_i);
+    for (size_t count = 0; count <= 130; count++) {
+        compare_views(&s, count, 0);
+    }
+    for (size_t gap = 0; gap < 64; gap++) {
+        compare_views(&s, gap % 8 == 0 ? TND_STRING_BATCH : 67, gap);
+    }
+    close_signing(&s);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    int kernels = (int)tornado_kernel_count();
+    tcase_add_loop_test(tests, one_string_matches_at_every_size, 0, kernels);
+    tcase_add_loop_test(tests, strings_of_one_size_match_at_every_size_and_alignment, 0, kernels);
+    tcase_add_loop_test(tests, strings_of_mixed_sizes_match, 0, kernels);
+    tcase_add_loop_test(tests, strings_of_full_bytes_match, 0, kernels);
+    tcase_add_loop_test(tests, views_match_at_every_count_and_alignment, 0, kernels);
+}
