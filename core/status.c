@@ -35,7 +35,7 @@ const char *tornado_status_text(tornado_status status) {
     case TORNADO_BAD_COLUMN:
         return "the column is malformed";
     case TORNADO_MISMATCH:
-        return "the sketches have different hashers or sizes";
+        return "the hashers, sizes or types do not match";
     case TORNADO_NO_BOUND:
         return "the conditions of the theorem are not met";
     case TORNADO_PICKED_KEYS:

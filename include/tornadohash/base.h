@@ -44,7 +44,7 @@ typedef enum tornado_status {
     TORNADO_TOO_LARGE = 11,          /* past a stated size limit */
     TORNADO_UNSUPPORTED_TYPE = 12,   /* the hash format gives the column's type no key */
     TORNADO_BAD_COLUMN = 13,         /* a column's description or contents are inconsistent */
-    TORNADO_MISMATCH = 14,           /* sketches of different hashers or sizes */
+    TORNADO_MISMATCH = 14,           /* hashers, sizes or types that must be equal are not */
     TORNADO_NO_BOUND = 15,           /* outside the conditions of the theorem */
     TORNADO_PICKED_KEYS = 16         /* a sketch's keys were picked by their own hashes */
 } tornado_status;

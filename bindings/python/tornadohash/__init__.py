@@ -11,6 +11,10 @@ from ._bounds import (
     stream_size,
     uniformity_bound,
 )
+from ._bounds import *
+from ._filter import *
+from ._groups import *
+from ._sample import *
 from ._hasher import Hasher, kernels
 from ._input import by_value
 from ._pieces import Pieces

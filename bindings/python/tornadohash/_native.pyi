@@ -3,6 +3,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
+from ._native_bounds import *
+from ._native_filter import *
+from ._native_groups import *
+from ._native_sample import *
+
 _Capsule: TypeAlias = object
 _Options: TypeAlias = tuple[int, int, int, str | None]
 _Batch: TypeAlias = tuple[int, tuple[tuple[str | None, bool, _Capsule, _Capsule, int], ...]]

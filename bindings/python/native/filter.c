@@ -1,0 +1,3 @@
+#include "binding.h"
+
+PyMethodDef filter_functions[] = {{NULL, NULL, 0, NULL}};

@@ -1,0 +1,6 @@
+#ifndef TORNADOHASH_FILTER_H
+#define TORNADOHASH_FILTER_H
+
+#include "base.h"
+
+#endif

@@ -1,0 +1,6 @@
+#ifndef TORNADOHASH_SAMPLE_H
+#define TORNADOHASH_SAMPLE_H
+
+#include "base.h"
+
+#endif
