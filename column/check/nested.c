@@ -10,6 +10,7 @@
 
 #include "column/view/members.h"
 #include "contents.h"
+#include "kernels/scalar/kernel.h"
 #include "fault.h"
 
 enum {

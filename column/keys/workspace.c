@@ -17,9 +17,7 @@ void tnd_start_workspace(tnd_workspace *workspace, const tornado_hasher *hasher,
 TND_NOINLINE void make_depth(const tnd_function *function, size_t depth, tnd_depth *made) {
     uint64_t words[TND_SIGNATURE_WORDS];
     tnd_nested_words(function, (uint8_t)depth, words);
-    tnd_function with_words;
-    memcpy(with_words.signature_words, words, sizeof words);
-    tnd_build_signer(&with_words, &made->signer);
+    tnd_build_signer(words, &made->signer);
     made->map_addend = tnd_reduce_mod_prime(words[MAP_ADDEND_WORD]);
     made->null_word = words[NULL_MEMBER_WORD];
 }
