@@ -1,4 +1,5 @@
 tornado_add_suite(bounds SOURCES bounds.c)
+tornado_add_suite(collisions SOURCES collisions.c)
 tornado_add_suite(split SOURCES split.c)
 
 include(${PROJECT_SOURCE_DIR}/bench/experiments/trials.cmake)
