@@ -1,5 +1,6 @@
 # The peers are compiled for this very CPU. The library that they are compared with is not.
 include(CheckCXXCompilerFlag)
+include(flags.cmake)
 find_package(absl REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(peer_libraries REQUIRED IMPORTED_TARGET GLOBAL libxxhash libsodium)
@@ -9,8 +10,7 @@ add_library(bench_native INTERFACE)
 target_include_directories(bench_native INTERFACE
   ${tornadohash_SOURCE_DIR} ${tornadohash_SOURCE_DIR}/include)
 target_link_libraries(bench_native INTERFACE PkgConfig::peer_libraries absl::hash)
-# Unlike clang, gcc does not unroll by default, which costs the shortest peers up to a third.
-target_compile_options(bench_native INTERFACE -O3 -fno-plt -funroll-loops)
+target_compile_options(bench_native INTERFACE ${peer_speed_flags})
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(native_flag -march=native)
   set(wide_build vector512)
@@ -22,10 +22,9 @@ if(TORNADO_HAS_NATIVE_FLAG)
   target_compile_options(bench_native INTERFACE ${native_flag})
 endif()
 
-# gcc and clang both know these spellings. Under clang, a later -O3 would undo them.
 add_library(bench_scalar INTERFACE)
 target_link_libraries(bench_scalar INTERFACE bench_native)
-target_compile_options(bench_scalar INTERFACE -O3 -fno-tree-vectorize -fno-tree-slp-vectorize)
+target_compile_options(bench_scalar INTERFACE ${peer_scalar_flags})
 
 add_library(bench_peers STATIC columns.cc libraries.cc peers.cc tabulation.cc)
 target_include_directories(bench_peers SYSTEM PRIVATE ${WYHASH_INCLUDE_DIR})

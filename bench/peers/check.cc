@@ -20,6 +20,10 @@
 
 using namespace peers;
 
+size_t bench::scaled(size_t count) {
+    return count;
+}
+
 namespace {
 
 int failures = 0;

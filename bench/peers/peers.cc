@@ -34,12 +34,14 @@ std::vector<Peer> all() {
     auto append = [&](const std::vector<Peer> &more) {
         list.insert(list.end(), more.begin(), more.end());
     };
-    append(libraries());
     append(tabulations());
     append(scalar::arithmetic());
+#ifndef PEERS_FROM_HEADERS_ONLY
+    append(libraries());
     append(vector::arithmetic());
 #ifdef __AVX512F__
     append(vector512::arithmetic());
+#endif
 #endif
     return list;
 }

@@ -49,7 +49,7 @@ void add(const std::string &name, size_t items, const std::function<Body()> &pre
 std::vector<Case> gather_cases();
 bool remember(void (*add_cases)()) noexcept;
 
-// The program that runs the cases defines these four.
+// The program that runs the cases defines the next four, if its cases call them.
 
 // `count`, cut down under --quick, which only shows that every case runs. Leave names uncut.
 size_t scaled(size_t count);

@@ -1,0 +1,1 @@
+"""Estimates the speed of kernels that no machine at hand runs, with llvm-mca."""

@@ -1,0 +1,112 @@
+"""Rewrites the tables of docs/estimates.md."""
+
+import argparse
+import os
+import re
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from manual import machine
+from manual.markdown import NOTHING, Table, number, per_compiler, side_by_side
+from manual.page import ROOT, write_page
+from report.figures import keys_case, peer_case
+from report.tables import NUMBERS, STRINGS
+
+from .model import CORES, Core, cycles_per_item
+from .traces import Traces, on_arm, on_x86
+
+ROWS = 512  # BENCH_BATCH_KEYS in program/CMakeLists.txt
+TRACERS = {"x86_64": on_x86, "aarch64": on_arm}
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    case: str
+    peer: str = ""
+
+
+def _column(name: str, *, with_peer: bool = False) -> Row:
+    label = (NUMBERS | STRINGS)[name]
+    return Row(label, f"columns/{name}", f"columns/{name}/xxh3" if with_peer else "")
+
+
+# XXH3's time on strings of mixed sizes goes to mispredicted branches, which the models ignore.
+CASES = [
+    Row("64-bit keys", keys_case(count=ROWS), peer_case("xxh3_scalar", count=ROWS)),
+    Row(
+        "32-bit keys",
+        keys_case(widths="k32h32", count=ROWS),
+        peer_case("paper", widths="k32h32", count=ROWS),
+    ),
+    Row(
+        "ids below 2^24",
+        keys_case(pattern="shuffled", count=ROWS),
+        peer_case("murmur_scalar", count=ROWS),
+    ),
+    Row("64-bit keys, `derived` 7", keys_case(derived=7, count=ROWS)),
+    Row("64-bit keys in batches of 63", keys_case(count=63)),
+    _column("parts256"),
+    _column("int64_half"),
+    _column("rows4", with_peer=True),
+    _column("strings1to24"),
+    _column("strings25to128"),
+    _column("strings36", with_peer=True),
+    _column("views1to12"),
+    _column("views12", with_peer=True),
+    _column("arrow_views12", with_peer=True),
+]
+
+
+def core_table(core: Core, rows: list[Row], builds: list[Traces]) -> Table:
+    """`builds` has the traces of each compiler."""
+    ours = (name.rpartition("/") for name in builds[0])
+    kernels = sorted({k for case, _, k in ours if case == rows[0].case} - {core.lacks})
+
+    def cycles(name: str) -> list[float]:
+        return [cycles_per_item(traces[name], core) for traces in builds]
+
+    def line(row: Row) -> list[str]:
+        peer = number(min(cycles(row.peer))) if row.peer else NOTHING
+        return [row.label, *(per_compiler(cycles(f"{row.case}/{k}")) for k in kernels), peer]
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        lines = list(pool.map(line, rows))
+    return Table(["cycles per row", *(f"`{kernel}`" for kernel in kernels), "yardstick"], lines)
+
+
+def tables_of(target: str, compilers: list[str], rows: list[Row]) -> dict[str, Table]:
+    programs = [ROOT / f"build/estimate-{target}-{name}/estimate_trace" for name in compilers]
+    cases = [name for row in rows for name in (row.case, row.peer) if name]
+    builds = TRACERS[target](programs, cases)
+    tables = {}
+    for core in CORES[target]:
+        tables[core.name] = core_table(core, rows, builds)
+        print(side_by_side({core.title: tables[core.name]}), end="\n\n", flush=True)
+    return tables
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench estimates --", description=__doc__)
+    parser.add_argument("--only", help="print the cases whose names match this, and write no page")
+    parser.add_argument("--target", choices=TRACERS, help="print its models, and write no page")
+    parser.add_argument("--quick", action="store_true", help="one case")
+    parser.add_argument("--results", type=Path, required=True, help="for a quick run's page")
+    parser.add_argument("--compilers", required=True, help="those that were built, with spaces")
+    given = parser.parse_args()
+    rows = [row for row in CASES if re.search(given.only or "", row.case)]
+    if not rows:
+        parser.error(f"no case matches; there are {', '.join(row.case for row in CASES)}")
+    compilers = given.compilers.split()
+    parts: dict[str, Table | str] = {}
+    for target in [given.target] if given.target else TRACERS:
+        parts |= tables_of(target, compilers, rows[:1] if given.quick else rows)
+    if not (given.only or given.target):
+        commit = machine.describe()["commit"]
+        parts["origin"] = f"These are of commit {commit}, built by {' / '.join(compilers)}."
+        write_page("estimates.md", parts, draft_folder=given.results if given.quick else None)
+
+
+if __name__ == "__main__":
+    main()
