@@ -167,9 +167,7 @@ def billion_table(curves: Curves) -> Table:
     ]
     rows.append(["1.04 / √m", *(f"{hll_standard_error(precision):.2%}" for precision in split)])
     count = first_curve(curves)[-1]["count"]
-    return Table(
-        [f"error at {count:,.0f} keys", *(f"precision {p:.0f}" for p in split)], rows
-    )
+    return Table([f"error at {count:,.0f} keys", *(f"precision {p:.0f}" for p in split)], rows)
 
 
 def coverage_table(curves: Curves) -> Table:

@@ -26,7 +26,8 @@ extern const Secrets secrets;
 // The Loop that applies `hash` to each key. Static, since its callers' flags differ. Flattened,
 // since gcc 12 otherwise leaves the end of XXH3 as a call.
 template <auto hash, typename Word>
-[[gnu::flatten]] static void each(const Word *__restrict keys, size_t count, Word *__restrict hashes) {
+[[gnu::flatten]] static void each(const Word *__restrict keys, size_t count,
+                                  Word *__restrict hashes) {
     for (size_t i = 0; i < count; i++) {
         hashes[i] = static_cast<Word>(hash(keys[i]));
     }

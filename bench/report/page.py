@@ -22,6 +22,7 @@ TABLES: dict[str, Callable[[Figures], Table]] = {
     "hashers": tables.hashers,
     "numbers": tables.numbers,
     "strings": tables.strings,
+    "nested": tables.nested,
     "group-by": tables.group_by,
     "sketches": tables.sketches,
 }

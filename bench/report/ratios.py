@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from manual.markdown import Table, per_compiler
 
 from .figures import MOST_KEYS, Figures, keys_case, peer_case
-from .tables import GROUP_COUNTS, MAPS, NUMBERS, STRINGS
+from .tables import GROUP_COUNTS, MAPS, NESTED, NUMBERS, STRINGS
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,12 @@ RATIOS: list[OverPeers | OverOurs] = [
         for count in GROUP_COUNTS
     ),
     OverOurs(NUMBERS["int64_half"], "columns/int64_half", "our dense int64", "columns/int64"),
+    OverOurs(
+        NESTED["lists1to8"],
+        "columns/lists1to8",
+        "our strings of as many bytes",
+        "columns/strings_like_lists1to8",
+    ),
 ]
 
 

@@ -35,6 +35,15 @@ STRINGS = {
     "arrow_views12": "Arrow's views of 12 bytes",
     "rows4": "rows of four int64",
 }
+NESTED = {
+    "lists1to8": "lists of 1 to 8 int64",
+    "strings_like_lists1to8": "strings of as many bytes",
+    "lists1to8_tenfold": "lists of 1 to 8 int64, 20,480 rows",
+    "lists_of_strings": "lists of 1 to 8 views of 1 to 12 bytes",
+    "struct4": "structs of four int64",
+    "lists100": "each element of lists of 100 int64",
+    "lists1000": "each element of lists of 1,000 int64",
+}
 MAPS = {
     "absl": "`absl::flat_hash_map`",
     "absl-prefetch": "Abseil, prefetching",
@@ -124,6 +133,10 @@ def numbers(figures: Figures) -> Table:
 def strings(figures: Figures) -> Table:
     peers = {"xxh3": "XXH3-64", "xxh64": "XXH64"}
     return by_kernel(figures, "ns per row", columns_named(STRINGS), peers)
+
+
+def nested(figures: Figures) -> Table:
+    return by_kernel(figures, "ns per row", columns_named(NESTED))
 
 
 def group_by(figures: Figures) -> Table:

@@ -17,11 +17,11 @@ target_link_libraries(bench_inputs PRIVATE tornadohash bench_glue)
 tornado_set_warnings(bench_inputs)
 
 # Adds a program that times the cases on one build of the library, whose headers lie in `headers`.
-# A file of cases that names a word of the interface is left out if the headers lack that word.
+# In newer_cases, each file stands with a word of the interface. Headers that lack it leave it out.
 function(add_timing_program target library headers)
   add_executable(${target} group_by.cc
     keys.cc latency.cc create.cc family.cc threads.cc columns.cc table.cc sketches.cc)
-  set(newer_cases)
+  set(newer_cases nested.cc TORNADO_TYPE_LIST32)
   file(GLOB_RECURSE header_files ${headers}/*.h)
   foreach(header IN LISTS header_files)
     file(READ ${header} text)

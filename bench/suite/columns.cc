@@ -57,12 +57,8 @@ void add_numbers() {
 
 void add_rows() {
     add_for_kernels("columns/rows4", batch_keys, [](const tornado_hasher *hasher) {
-        std::array<tornado_column, row_width> columns{};
-        for (size_t index = 0; index < row_width; index++) {
-            columns[index] = random_column(TORNADO_TYPE_INT64, index);
-        }
         uint64_t *hashes = output<uint64_t>(batch_keys);
-        return [=] {
+        return [=, columns = random_row()] {
             require(
                 tornado_hash_rows(hasher, columns.data(), row_width, batch_keys, hashes, nullptr));
         };

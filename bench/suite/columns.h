@@ -17,6 +17,14 @@ inline tornado_column random_column(tornado_type type, size_t index = 0) {
     return tornado_column_of(type, random_words(index), batch_keys);
 }
 
+inline std::array<tornado_column, row_width> random_row() {
+    std::array<tornado_column, row_width> columns{};
+    for (size_t index = 0; index < row_width; index++) {
+        columns[index] = random_column(TORNADO_TYPE_INT64, index);
+    }
+    return columns;
+}
+
 // Adds columns/NAME/KERNEL, which hashes `count` rows of a column. Its buffers must last.
 void add_column(const std::string &name, const std::function<tornado_column()> &make,
                 size_t count = batch_keys);

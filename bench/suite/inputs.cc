@@ -83,8 +83,8 @@ const uint32_t *random_keys(size_t count) {
     return array.first(count, random_at);
 }
 
-// The keys start on a page, and the output half a page in. A core takes a load and a recent store at
-// the same offset in their pages for the same address, which slows the fastest peers most.
+// The keys start on a page, and the output half a page in. A core takes a load and a recent store
+// at the same offset in their pages for the same address, which slows the fastest peers most.
 void *output_bytes(size_t size) {
     constexpr size_t skipped = page / 2 / sizeof(uint64_t);
     static GrowingArray<uint64_t> array;

@@ -12,8 +12,8 @@ const Strings &Strings::of(Sizes sizes) {
 }
 
 Strings::Strings(Sizes sizes)
-    : vectors_(sizes.vectors), bytes_(batch_keys * sizes.most), buffer_(bytes_.data()),
-      buffer_size_(static_cast<int64_t>(bytes_.size())) {
+    : vectors_(scaled(sizes.vectors * batch_keys) / batch_keys), bytes_(batch_keys * sizes.most),
+      buffer_(bytes_.data()), buffer_size_(static_cast<int64_t>(bytes_.size())) {
     for (size_t at = 0; at < bytes_.size(); at += sizeof(uint64_t)) {
         uint64_t word = random_at(at);
         std::memcpy(&bytes_[at], &word, sizeof word);

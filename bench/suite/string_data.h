@@ -10,10 +10,11 @@ namespace bench {
 
 // Sizes drawn evenly from least, least + step, ... most.
 struct Sizes {
-    size_t least, most, step = 1;
     // A branch predictor learns the sizes of a few vectors by heart, which no real column allows.
-    // So each call takes the next of this many vectors.
-    size_t vectors = least == most ? 1 : 64;
+    static constexpr size_t unlearnable_rows = size_t{1} << 17;
+
+    size_t least, most, step = 1;
+    size_t vectors = least == most ? 1 : unlearnable_rows / batch_keys; // a call takes the next
 };
 
 // Vectors of strings in three layouts. Every vector cuts the same random bytes at sizes of its own,

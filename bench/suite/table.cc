@@ -26,7 +26,8 @@ Grouped group_by_table(const Rows &rows) {
             counts[ids[i]]++;
         }
     }
-    Grouped result = {counts.size(), tornado_table_memory_size(table) + group_by::allocated_bytes()};
+    Grouped result = {counts.size(),
+                      tornado_table_memory_size(table) + group_by::allocated_bytes()};
     tornado_table_destroy(table);
     return result;
 }

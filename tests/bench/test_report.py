@@ -1,172 +1,154 @@
-"""The benchmark report, on a real quick run whose times each test replaces."""
+"""From a run of the library's suite to the records and docs/performance.md."""
 
-import copy
 import json
-import os
-import shutil
-from fnmatch import fnmatchcase
-from pathlib import Path
+import re
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from report import applications
-from report.__main__ import PAGE, report
-from report.markdown import fill
-from report.peers import losses, paper_claim
-from report.results import ReportError, load_runs
-from report.targets import target_table
-
-ROOT = Path(__file__).parents[2]
-QUICK = Path(os.environ["QUICK_RESULTS"])
-REAL = json.loads(next(QUICK.glob("*.json")).read_text())
-BEST = REAL["context"]["kernels"].split()[0]
+from manual import records
+from manual.page import QUICK_WARNING, ROOT, ReportError
+from report.figures import Figures
+from report.page import PAGE, report, write
+from report.peers import PEERS, paper_claim, peer_table
+from report.ratios import speed_table
+from report.results import entry_of, load_run
 
 
-@pytest.fixture
-def saved(tmp_path):
-    """Saves a run on any kernels. A case takes 1 ns an item, or the times of its last pattern."""
-
-    def save(times=None, kernels="avx2 scalar", without="", **context):
-        entries = []
-        for real in REAL["benchmarks"]:
-            parts = real["run_name"].split("/")
-            names = {real["run_name"]}
-            if BEST in parts:
-                names = {real["run_name"].replace(f"/{BEST}", f"/{k}") for k in kernels.split()}
-            elif set(parts) & set(REAL["context"]["kernels"].split()):
-                continue
-            for name in sorted(names):
-                matches = [t for pattern, t in (times or {}).items() if fnmatchcase(name, pattern)]
-                entries += [
-                    real | {"run_name": name, "real_time": time, "items": 1}
-                    for time in [[1], *matches][-1]
-                    if not fnmatchcase(name, without)
-                ]
-        document = copy.copy(REAL)
-        document["context"] = REAL["context"] | {"kernels": kernels, "quick": "no"} | context
-        document["benchmarks"] = entries
-        path = tmp_path / f"run{len(list(tmp_path.glob('*.json')))}.json"
-        path.write_text(json.dumps(document))
-        return path
-
-    return save
-
-
-@pytest.fixture
-def docs(tmp_path):
-    (tmp_path / "docs").mkdir()
-    shutil.copy(ROOT / "docs" / PAGE, tmp_path / "docs")
-    return tmp_path / "docs"
+def figures(*paths):
+    return Figures(entry_of([load_run(path) for path in paths]))
 
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-def outcome(path, case):
-    (row,) = [line for line in target_table(load_runs([path])).splitlines() if case in line]
-    return row.split("|")[-2].strip()
+def row(table, label):
+    (found,) = [row for row in table.rows if row[0] == label]
+    return list(found[table.text_columns :])
 
 
-def test_a_quick_run_puts_a_marked_page_and_valid_charts_beside_its_json():
-    assert "its figures mean nothing" in (QUICK / PAGE).read_text()
-    for chart in ("headline", "batches"):
-        tree = ElementTree.parse(QUICK / "charts" / f"performance-{chart}.svg")
-        assert BEST in "".join(tree.getroot().itertext())
+@pytest.mark.parametrize("name", [PAGE, "python.md", "duckdb.md"])
+def test_a_quick_run_makes_a_marked_draft_that_shows_its_cpu(quick, real_run, name):
+    draft = (quick / name).read_text()
+    assert draft.startswith(QUICK_WARNING)
+    assert f"| {figures(real_run).cpu}: " in re.sub(" +", " ", draft)
 
 
-@pytest.mark.parametrize(
-    ("yardstick", "expected"),
-    [(1.499, "1.49 **missed**"), (1.5, "1.50 met"), (1.8, "1.80 met, aim too")],
-)
-def test_a_target_is_judged_on_its_own_kernel(saved, yardstick, expected):
-    times = {"peers/*/xxh3_scalar": [yardstick], "keys/*/avx2": [100]}
-    run = saved(times, kernels="avx512vbmi avx2 scalar")
-    assert outcome(run, "`avx512vbmi`, 64-bit keys and hashes") == expected
+@pytest.mark.parametrize("chart", ["headline", "batches"])
+def test_a_quick_run_draws_its_default_kernel(quick, real_run, chart):
+    tree = ElementTree.parse(quick / "charts" / f"performance-{chart}.svg")
+    assert figures(real_run).default in "".join(tree.getroot().itertext())
 
 
-@pytest.mark.parametrize("kernels", ["neon scalar", "scalar"])
-def test_a_target_for_a_missing_kernel_is_not_judged(saved, kernels):
-    run = saved({"peers/*/paper": [2]}, kernels=kernels)
-    expected = f"not measurable (`{kernels.split()[0]}`: 2.00)"
-    assert outcome(run, "`avx2`, 64-bit keys and hashes") == expected
+def test_the_page_shows_every_case_and_asks_for_no_other(real_run, tmp_path, monkeypatch):
+    asked, times = set(), Figures.times
+    monkeypatch.setattr(Figures, "times", lambda self, case: asked.add(case) or times(self, case))
+    entry = figures(real_run).entry
+    write([entry], tmp_path)
+    assert asked == set(entry["times"])
 
 
-def test_small_batches_are_judged_by_the_worst_kernel_and_count(saved):
-    run = saved({"keys/*/17/avx2": [2], "keys/*/2048/avx2": [9]}, kernels="avx512vbmi avx2 scalar")
-    assert outcome(run, "1 to 256 keys") == "0.50 **missed** (`avx2` at 17)"
+def test_every_peer_that_the_page_names_is_run(real_run):
+    run = figures(real_run)
+    lacking = [peer.pattern for peer in PEERS if not run.fastest(f"peers/*/{peer.pattern}")]
+    assert lacking in ([], ["crc32c"])  # which needs its instruction
+    assert all("-" not in row[2:] for row in speed_table(run).rows)
+
+
+def test_no_part_of_xxh3_for_short_keys_is_left_as_a_call(real_run):
+    tree = ROOT / "build" / f"bench-{real_run.stem}"
+    symbols = subprocess.check_output(["nm", "-C", tree / "bin" / "tornado_bench"], text=True)
+    outlined = re.findall(r" [tTW] (XXH\w+)", symbols)
+    assert any("hashLong" in name for name in outlined)
+    assert [name for name in outlined if not re.search("hashLong|129to240", name)] == []
+
+
+def test_the_committed_page_is_what_the_records_give(project):
+    before = (project / "docs" / PAGE).read_text()
+    write(records.load("library"))
+    assert (project / "docs" / PAGE).read_text() == before
+
+
+def test_a_yardstick_is_the_faster_compilers_and_the_fastest_peers(saved):
+    times = {"structures/group-by/1000/*": [9], "structures/group-by/1000/avx2": [4]}
+    gcc = saved(times | {"peers/*/xxh3_scalar": [3], "keys/*": [4]})
+    clang = saved(times | {"peers/*/xxh3_scalar": [2], "keys/*": [8], "*/1000/boost": [6]})
+    table = speed_table(figures(gcc, clang))
+    assert row(table, "64-bit keys") == ["0.50 / 0.25"]
+    assert row(table, "group-by, 1,000 keys") == ["1.50 / 1.50"]
+
+
+def test_our_own_yardstick_is_of_the_same_kernel_and_compiler(saved):
+    kernels = "avx512vbmi avx2 scalar"
+    gcc, clang = saved({"columns/int64/avx2": [2]}, kernels), saved({"*_half/*": [4]}, kernels)
+    table = speed_table(figures(gcc, clang))
+    assert row(table, "int64, half the rows by a selection") == ["1.00 / 0.25", "2.00 / 0.25"]
 
 
 def test_neither_slow_repetitions_nor_one_lucky_one_move_a_figure(saved):
-    (run,) = load_runs([saved({"latency/*": [50] * 15 + [0.1] + [3] * 5})])
-    assert run.time("latency/d4/tornado_hash") == 3
+    run = figures(saved({"latency/*": [50] * 15 + [0.1] + [3] * 5}))
+    assert run.times("latency/d4/tornado_hash") == [3]
 
 
 def test_the_papers_claim_follows_the_data(saved):
-    holds, fails = saved(compiler="GNU 1"), saved({"*/paper": [2]}, compiler="Clang 2")
-    assert "claim holds here:" in paper_claim(load_runs([holds]))
-    assert "claim does not hold here:" in paper_claim(load_runs([fails]))
-    assert "claim holds here only under gcc 1:" in paper_claim(load_runs([holds, fails]))
+    assert "it holds:" in paper_claim(figures(saved()))
+    assert "it does not hold:" in paper_claim(figures(saved({"*/paper": [2]})))
 
 
-def rows_of(table):
-    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()[2:]]
+def test_the_faster_peers_are_in_bold_and_no_others(saved):
+    times = {"peers/*": [2], "peers/k64h64/2048/xxh3_vector": [0.25], "*/memcpy*": [0.1]}
+    table = peer_table([figures(saved(times))])
+    assert str(table).count("**") == 2
+    assert row(table, "XXH3-64, inlined, free to vectorize")[0] == "**0.25**"
 
 
-def test_losses_name_the_faster_peers_and_no_others(saved):
-    times = {
-        "peers/*": [2],
-        "peers/k64h64/2048/crc32c": [1],
-        "peers/k64h64/2048/xxh3_vector": [0.25],
-        "*/memcpy*": [0.1],
-        "structures/group-by/1000/boost": [0.5],
-    }
-    runs = load_runs([saved(times)])
-    assert rows_of(losses(runs)) == [["XXH3-64, inlined, free to vectorize", "4.00", "-", "-"]]
-    assert rows_of(applications.losses(runs)) == [
-        ["group-by, 1,000 keys", "`boost::unordered_flat_map`", "2.00"]
-    ]
+def test_a_whole_run_replaces_only_its_own_cpus_record(saved, project, tmp_path):
+    others = contents(project / "records")
+    report([saved({"latency/*": [777]}, kernels="neon scalar")], tmp_path)
+    records.save("python", {"cpu": "Test Lake", "date": "2000-01-01"})
+    report([saved({"latency/*": [888]}, kernels="neon scalar")], tmp_path)
+    (added,) = contents(project / "records").items() - others.items()
+    assert added[0].name == "test-lake.json"
+    assert list(json.loads(added[1])) == ["library", "python"]
+    page = (project / "docs" / PAGE).read_text()
+    assert "Test Lake: `neon`" in page and "Skylake-SP: `avx2`" in page
+    assert " 888 |" in page and " 777 |" not in page
 
 
-def test_a_whole_run_rewrites_the_page_alike_each_time(saved, docs, tmp_path):
-    run, before = saved(kernels="avx512vbmi avx2 scalar"), contents(docs)
-    report([run], docs, tmp_path)
-    first = contents(docs)
-    report([run], docs, tmp_path)
-    assert before != first == contents(docs)
+def test_the_same_run_makes_the_same_bytes(saved, project, tmp_path):
+    run, before = saved(kernels="avx512vbmi avx2 scalar"), contents(project)
+    report([run], tmp_path)
+    first = contents(project)
+    report([run], tmp_path)
+    assert before != first == contents(project)
 
 
-def test_only_the_text_between_markers_is_replaced():
-    page = "kept\n<!-- generated: a -->\nold\n<!-- end -->\nkept too\n"
-    assert fill(page, {"a": r"\1 new"}) == page.replace("old\n", "\n\\1 new\n\n")
-    with pytest.raises(ReportError, match="differ in: a, b"):
-        fill(page, {"b": ""})
+def test_a_quick_run_records_nothing(saved, project, tmp_path):
+    before = contents(project)
+    report([saved(quick="yes")], tmp_path)
+    assert contents(project) == before
 
 
-def test_a_filtered_run_prints_its_cases_and_leaves_the_page(saved, docs, tmp_path, capsys):
-    before = contents(docs)
-    report([saved(without="[!f]*", filtered="yes")], docs, tmp_path)
+def test_a_filtered_run_prints_its_cases_and_records_nothing(saved, project, tmp_path, capsys):
+    before = contents(project)
+    report([saved(without="[!c]*", filtered="yes")], tmp_path)
     printed = capsys.readouterr().out
-    assert "family/derived16/batch/avx2" in printed
-    assert "a loop of `tornado_hash`" in printed
-    assert "XXH3" not in printed
-    assert contents(docs) == before
+    assert "columns/views12/avx2" in printed
+    assert "views of 12 bytes" in printed
+    assert "64-bit keys" not in printed
+    assert contents(project) == before
 
 
-def test_a_whole_run_that_lacks_a_case_is_refused_and_leaves_the_page(saved, docs, tmp_path):
-    before = contents(docs)
-    with pytest.raises(ReportError, match="has no case threads/"):
-        report([saved(without="threads/*")], docs, tmp_path)
-    assert contents(docs) == before
-
-
-def test_runs_of_different_machines_are_refused(saved):
+def test_runs_of_different_machines_or_cases_are_refused(saved):
     with pytest.raises(ReportError, match="differ in hardware"):
-        load_runs([saved(), saved(cpu="another")])
+        figures(saved(), saved(cpu="another"))
+    with pytest.raises(ReportError, match="only some of the runs have the case threads/"):
+        figures(saved(), saved(without="threads/*"))
 
 
 def test_an_unfinished_file_is_refused_by_name(saved):
     path = saved()
     path.write_text(path.read_text()[:-100])
     with pytest.raises(ReportError, match=f"{path.name} is not the JSON"):
-        load_runs([path])
+        load_run(path)
