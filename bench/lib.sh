@@ -13,3 +13,7 @@ need_bench_packages() {
         need_packages libboost-dev
     fi
 }
+
+# The suites that are written in Python, one a line.
+# shellcheck disable=SC2154 # scripts/lib.sh sets $root
+timing_suites() { basename -s _timings.py "$root"/bench/bindings/*_timings.py; }

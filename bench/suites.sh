@@ -86,24 +86,17 @@ run_library() {
     bench_python -m report "$action" "$results" "${trees[@]}" "${quick[@]}" "${flags[@]}"
 }
 
-build_duckdb() {
+# Each bench/bindings/NAME_timings.py is a suite, and these two serve them all.
+build_timings() {
     need_python_packages "$root/bench/bindings/requirements.txt"
     build_bindings
-}
-
-run_duckdb() {
-    POLARS_MAX_THREADS=1 bench_python "$root/bench/bindings/duckdb_timings.py" \
-        --results "$results" "${quick[@]}" "${own_flags[@]}"
-}
-
-build_python() {
-    build_duckdb
     "${CC:-cc}" -O2 -shared -fPIC -I"$root/include" "$root/bench/bindings/python_c_call.c" \
         "$build/bindings/libtornadohash.a" -lm -o "$build/bindings/c_call.so"
 }
 
-run_python() {
-    POLARS_MAX_THREADS=1 bench_python "$root/bench/bindings/python_timings.py" \
+run_timings() {
+    say "timing $1"
+    POLARS_MAX_THREADS=1 bench_python "$root/bench/bindings/$1_timings.py" \
         --results "$results" "${quick[@]}" "${own_flags[@]}"
 }
 

@@ -23,12 +23,20 @@ class ReportError(Exception):
     """Input that cannot be reported on."""
 
 
+def markers(page: str) -> set[str]:
+    return {match[2] for match in _GENERATED.finditer(page)}
+
+
 def fill(page: str, parts: Parts) -> str:
-    """Replaces what stands between each pair of markers, and nothing else."""
-    markers = [match[2] for match in _GENERATED.finditer(page)]
-    if unmatched := set(markers) ^ set(parts):
-        raise ReportError(f"the page and the report differ in: {', '.join(sorted(unmatched))}")
-    return _GENERATED.sub(lambda match: f"{match[1]}\n{parts[match[2]]}\n\n{match[3]}", page)
+    """Replaces what stands between the markers of each part. The page's other markers may be
+    another suite's, and stay as they are."""
+    if lacking := parts.keys() - markers(page):
+        raise ReportError(f"the page has no markers for: {', '.join(sorted(lacking))}")
+
+    def filled(match: re.Match[str]) -> str:
+        return f"{match[1]}\n{parts[match[2]]}\n\n{match[3]}" if match[2] in parts else match[0]
+
+    return _GENERATED.sub(filled, page)
 
 
 def write_page(

@@ -59,4 +59,7 @@ class Figures:
 
 
 def for_each(cpus: list[Figures], make: Callable[[Figures], Table]) -> Table:
-    return side_by_side({figures.cpu: make(figures) for figures in cpus})
+    """Leaves out a CPU whose record has none of the table's cases, unless all are so."""
+    tables = {figures.cpu: make(figures) for figures in cpus}
+    measured = {cpu: table for cpu, table in tables.items() if side_by_side({cpu: table}).rows}
+    return side_by_side(measured or tables)

@@ -1,4 +1,4 @@
-"""Records a whole run, and writes docs/performance.md from the records of all CPUs."""
+"""Records a whole run, and writes docs/performance.md and the features' pages from all records."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +7,7 @@ from manual import records
 from manual.markdown import Table, number
 from manual.page import write_page
 
-from . import peers, tables
+from . import features, peers, tables
 from .figures import Figures, for_each
 from .ratios import speed_table
 from .results import entry_of, load_run
@@ -50,6 +50,8 @@ def write(entries: list[records.Entry], draft_folder: Path | None = None) -> Non
         "performance-batches": charts.batch_sizes(cpus),
     }
     write_page(PAGE, parts, drawn, draft_folder)
+    for name, made in features.pages(cpus).items():
+        write_page(name, made, draft_folder=draft_folder)
 
 
 def report(paths: list[Path], results: Path) -> None:
@@ -60,6 +62,8 @@ def report(paths: list[Path], results: Path) -> None:
     if filtered:
         rows = [[name, *map(number, times)] for name, times in entry["times"].items()]
         print(Table(["ns per item", *entry["compilers"]], rows), end="\n\n")
+        for made in features.pages([Figures(entry)]).values():
+            print(*(f"{table}\n\n" for table in made.values() if table.rows), sep="", end="")
     if (speeds := for_each([Figures(entry)], speed_table)).rows:
         print(f"Speed over the yardstick's, under {' / '.join(entry['compilers'])}:\n\n{speeds}\n")
     if filtered:

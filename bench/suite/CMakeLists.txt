@@ -16,44 +16,57 @@ add_library(bench_inputs OBJECT ${input_sources})
 target_link_libraries(bench_inputs PRIVATE tornadohash bench_glue)
 tornado_set_warnings(bench_inputs)
 
-# Adds a program that times the cases on one build of the library, whose headers lie in `headers`.
-# In newer_cases, each file stands with a word of the interface. Headers that lack it leave it out.
+# A feature brings its cases as features/NAME.cc, and those of its peers as features/NAME_peers.cc.
+file(GLOB feature_sources CONFIGURE_DEPENDS ../features/*.cc)
+file(GLOB feature_peers CONFIGURE_DEPENDS ../features/*_peers.cc)
+list(FILTER feature_sources EXCLUDE REGEX "_peers\\.cc$")
+set(case_sources keys.cc latency.cc create.cc family.cc threads.cc columns.cc nested.cc table.cc
+  sketches.cc ${feature_sources})
+
+# These time loops of their own around the library's calls, as the peers do.
+set_source_files_properties(table.cc ${feature_sources}
+  PROPERTIES COMPILE_OPTIONS "-O2;-funroll-loops")
+
 function(add_timing_program target library headers)
-  add_executable(${target} group_by.cc
-    keys.cc latency.cc create.cc family.cc threads.cc columns.cc table.cc sketches.cc)
-  set(newer_cases nested.cc TORNADO_TYPE_LIST32)
-  file(GLOB_RECURSE header_files ${headers}/*.h)
-  foreach(header IN LISTS header_files)
-    file(READ ${header} text)
-    string(APPEND interface "${text}")
-  endforeach()
-  while(newer_cases)
-    list(POP_FRONT newer_cases source word)
-    if(interface MATCHES ${word} OR library STREQUAL tornadohash)
-      target_sources(${target} PRIVATE ${source})
-    endif()
-  endwhile()
+  add_executable(${target} group_by.cc ${ARGN})
   target_include_directories(${target} PRIVATE ${headers})
   target_link_libraries(${target} PRIVATE ${library} m bench_main bench_glue)
   tornado_set_warnings(${target})
 endfunction()
 
-# Its loop that counts the rows is timed, as the peers' are.
-set_source_files_properties(table.cc PROPERTIES COMPILE_OPTIONS "-O2;-funroll-loops")
+# Sets `result` to the case files that use no public name which the headers in `folder` lack.
+function(cases_that_fit folder result)
+  set(public_name "(tornado|TORNADO)_[A-Za-z0-9_]+")
+  file(GLOB_RECURSE headers ${folder}/*.h)
+  foreach(header IN LISTS headers)
+    file(READ ${header} text)
+    string(REGEX MATCHALL ${public_name} names "${text}")
+    list(APPEND known ${names})
+  endforeach()
+  foreach(source IN LISTS case_sources)
+    file(READ ${source} text)
+    string(REGEX MATCHALL ${public_name} lacking "${text}")
+    list(REMOVE_ITEM lacking ${known})
+    if(NOT lacking)
+      list(APPEND fitting ${source})
+    endif()
+  endforeach()
+  set(${result} ${fitting} PARENT_SCOPE)
+endfunction()
 
-add_library(bench_peer_tables OBJECT peer_tables.cc)
+add_library(bench_peer_tables OBJECT peer_tables.cc ${feature_peers})
 target_include_directories(bench_peer_tables SYSTEM PRIVATE ${BOOST_INCLUDE_DIR})
 target_link_libraries(bench_peer_tables PUBLIC absl::flat_hash_map PRIVATE bench_scalar)
 tornado_set_warnings(bench_peer_tables)
 
-add_timing_program(tornado_bench tornadohash ${tornadohash_SOURCE_DIR}/include)
-target_sources(tornado_bench PRIVATE peer_keys.cc peer_columns.cc)
+add_timing_program(tornado_bench tornadohash ${tornadohash_SOURCE_DIR}/include
+  ${case_sources} peer_keys.cc peer_columns.cc)
 target_link_libraries(tornado_bench PRIVATE bench_inputs bench_peers bench_peer_tables)
 
 # scripts/bench --against names a folder with another commit's include/ and libtornadohash.a.
 if(TORNADO_BENCH_AGAINST)
-  add_timing_program(tornado_bench_against
-    ${TORNADO_BENCH_AGAINST}/libtornadohash.a ${TORNADO_BENCH_AGAINST}/include)
-  target_sources(tornado_bench_against PRIVATE ${input_sources})
+  cases_that_fit(${TORNADO_BENCH_AGAINST}/include older_cases)
+  add_timing_program(tornado_bench_against ${TORNADO_BENCH_AGAINST}/libtornadohash.a
+    ${TORNADO_BENCH_AGAINST}/include ${older_cases} ${input_sources})
   set_target_properties(tornado_bench_against PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

@@ -9,7 +9,8 @@ from manual.page import ReportError, fill
 def test_only_the_text_between_markers_is_replaced():
     page = "kept\n<!-- generated: a -->\nold\n<!-- end -->\nkept too\n"
     assert fill(page, {"a": r"\1 new"}) == page.replace("old\n", "\n\\1 new\n\n")
-    with pytest.raises(ReportError, match="differ in: a, b"):
+    assert fill(page, {}) == page
+    with pytest.raises(ReportError, match="no markers for: b"):
         fill(page, {"b": ""})
 
 
