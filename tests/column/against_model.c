@@ -61,7 +61,7 @@ START_TEST(columns_of_every_type_match_the_model) {
     static const size_t counts[] = {0, 1, 3, 7, 8, 9, 31, 63, 64, 65, 127, 129, 200, 260, 2049};
     tornado_hasher *hasher = hasher_of_subject(_i);
     uint64_t seed = (uint64_t)_i << 32;
-    for (int type = TORNADO_TYPE_NULL; type < TORNADO_TYPE_STRUCT; type++) {
+    for (int type = TORNADO_TYPE_NULL; type <= TORNADO_TYPE_DENSE_UNION; type++) {
         for (size_t i = 0; i < COUNT_OF(counts) * (TEST_HUGE ? 4 : 1); i++) {
             compare(hasher, seed++, type, 1, counts[i % COUNT_OF(counts)]);
         }

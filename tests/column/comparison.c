@@ -23,6 +23,7 @@ static table sample_table(sampler *from, tornado_type type, size_t width, size_t
     if (in_struct) {
         sample_validity(from, &whole, made.rows);
     }
+    from->is_alone = width == 1;
     cell *cells = from->allocate(from, count * width * sizeof *cells);
     for (size_t j = 0; j < width; j++) {
         sample column = sample_column(from, type, whole.offset + count);
@@ -94,6 +95,19 @@ static bool blocks_agree(const table *input) {
     return agree;
 }
 
+/* The model knows nothing of damaged input: the sanitizers judge, unless it is refused. */
+static bool refusal_is_clean(const table *input, uint64_t *hashes) {
+    tornado_error error = {""};
+    memset(hashes, 0, input->count * sizeof *hashes);
+    tornado_status status =
+        tornado_hash_rows(input->hasher, input->columns, input->width, input->count, hashes, &error);
+    bool is_clean = status == TORNADO_BAD_COLUMN && error.message[0] != 0;
+    for (size_t i = 0; i < input->count; i++) {
+        is_clean &= hashes[i] == 0;
+    }
+    return status == TORNADO_OK || is_clean;
+}
+
 const char *compare_with_model(sampler *from, tornado_type type, size_t width, size_t count) {
     static const uint32_t part_counts[] = {1,   2,     3,      64,       256,       257,
                                            512, 65536, 131072, 1U << 31, UINT32_MAX};
@@ -101,6 +115,9 @@ const char *compare_with_model(sampler *from, tornado_type type, size_t width, s
     uint64_t *hashes = from->allocate(from, count * sizeof *hashes);
     uint32_t *partitions = from->allocate(from, count * sizeof *partitions);
     uint32_t parts = part_counts[choose(from, sizeof part_counts / sizeof *part_counts)];
+    if (from->has_damaged) {
+        return refusal_is_clean(&input, hashes) ? NULL : "a refusal";
+    }
     return !hashes_agree(&input, hashes)                               ? "tornado_hash_rows"
            : !added_columns_agree(&input, choose(from, width), hashes) ? "tornado_add_to_rows"
            : !partitions_agree(&input, parts, partitions)              ? "tornado_partition_rows"

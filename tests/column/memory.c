@@ -1,6 +1,8 @@
 /* The calls on columns allocate nothing, and run on a painted stack to see how deep they reach. */
 #include "arrays.h"
+#include "parents.h"
 #include "samples.h"
+#include "support/counting_allocator.h"
 #include "support/fixtures.h"
 #include "support/painted_stack.h"
 
@@ -95,7 +97,63 @@ START_TEST(calls_allocate_nothing_and_use_under_64_kib_of_stack) {
 }
 END_TEST
 
+enum { NESTED_ROWS = 100 };
+
+typedef struct nested_job {
+    const tornado_hasher *hasher;
+    tornado_hll *sketch;
+    tornado_column row[2];
+    bool failed;
+} nested_job;
+
+static void make_nested_calls(void *argument) {
+    static uint64_t hashes[NESTED_ROWS];
+    static uint32_t partitions[NESTED_ROWS];
+    nested_job *work = argument;
+    for (size_t width = 1; width <= 2; width++) {
+        work->failed |=
+            tornado_hash_rows(work->hasher, work->row, width, NESTED_ROWS, hashes, NULL) ||
+            tornado_partition_rows(work->hasher, work->row, width, NESTED_ROWS, 9, partitions, NULL) ||
+            tornado_hll_update_rows(work->sketch, work->hasher, work->row, width, NESTED_ROWS, NULL);
+    }
+}
+
+/* Each kind of level at the greatest depth, below a dictionary and above strings. A bad string
+ * under a NULL makes the checks follow every range. */
+START_TEST(nested_calls_allocate_nothing_and_use_under_256_kib_of_stack) {
+    static const tornado_type types[] = {TORNADO_TYPE_STRUCT, TORNADO_TYPE_FIXED_LIST, TORNADO_TYPE_SPARSE_UNION};
+    static const uint8_t zeros[NESTED_ROWS];
+    static const tornado_bytes strings[3] = {{"fig", 3}, {NULL, 1}, {"yam", 3}};
+    static const uint8_t ends_only = 0x5;
+    tornado_column levels[TORNADO_MAX_NESTING + 1] = {tornado_column_of(TORNADO_TYPE_BYTES, strings, 3)};
+    allocation_counts counts = {0};
+    tornado_allocator allocator = counting_allocator(&counts);
+    tornado_options options = options_of(DEFAULT_PARAMETERS, tornado_kernel_name((size_t)_i));
+    options.allocator = &allocator;
+    tornado_hasher *hasher;
+    nested_job work = {0};
+    ck_assert_int_eq(tornado_create(1, &options, &hasher), TORNADO_OK);
+    ck_assert_int_eq(tornado_hll_create(hasher, 10, &allocator, &work.sketch, NULL), TORNADO_OK);
+    work.hasher = hasher;
+    work.row[0] = work.row[1] = dictionary_of(zeros, NESTED_ROWS, &levels[TORNADO_MAX_NESTING]);
+    counts.fail_at = counts.requests + 1;
+    for (size_t kind = 0; kind < COUNT_OF(types); kind++) {
+        for (size_t i = 1; i < COUNT_OF(levels); i++) {
+            levels[i] = parent_of(types[kind], zeros, 3, &levels[i - 1], 1);
+        }
+        levels[TORNADO_MAX_NESTING].validity = &ends_only;
+        size_t before = allocations;
+        size_t depth = stack_used_by(make_nested_calls, &work);
+        require(!work.failed && allocations == before && counts.requests < counts.fail_at && depth < 256 << 10,
+                "type %d: %d bytes of stack", (int)types[kind], (int)depth);
+    }
+    tornado_hll_destroy(work.sketch);
+    tornado_destroy(hasher);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, calls_allocate_nothing_and_use_under_64_kib_of_stack, 0,
                         (int)tornado_kernel_count());
+    tcase_add_loop_test(tests, nested_calls_allocate_nothing_and_use_under_256_kib_of_stack, 0, (int)tornado_kernel_count());
 }

@@ -1,6 +1,7 @@
 #include "model.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "hasher/hasher.h"
 
@@ -34,8 +35,7 @@ static uint64_t times_mod_prime(uint64_t x, uint64_t y) {
     return product;
 }
 
-uint64_t model_signature(const tornado_hasher *hasher, const uint8_t *bytes, size_t size) {
-    const uint64_t *s = hasher->function.signature_words;
+static uint64_t sign_with(const uint64_t *s, const uint8_t *bytes, size_t size) {
     if (size <= 256) {
         return join(half(s, bytes, size), half(s + 66, bytes, size));
     }
@@ -49,6 +49,10 @@ uint64_t model_signature(const tornado_hasher *hasher, const uint8_t *bytes, siz
     return sum ^ s[133];
 }
 
+uint64_t model_signature(const tornado_hasher *hasher, const uint8_t *bytes, size_t size) {
+    return sign_with(hasher->function.signature_words, bytes, size);
+}
+
 static bool fits_in(const uint8_t number[32], size_t size) {
     for (size_t i = size; i < 32; i++) {
         if (number[i] != (number[size - 1] < 0x80 ? 0 : 0xff)) {
@@ -58,7 +62,7 @@ static bool fits_in(const uint8_t number[32], size_t size) {
     return true;
 }
 
-uint64_t model_wide_key(const tornado_hasher *hasher, const uint8_t number[32]) {
+uint64_t model_big_key(const tornado_hasher *hasher, const uint8_t number[32]) {
     return fits_in(number, 8) ? tnd_load64(number)
                               : model_signature(hasher, number, fits_in(number, 16) ? 16 : 32);
 }
@@ -87,10 +91,72 @@ uint64_t model_float_key(uint64_t bits, size_t size) {
     return isnan(value) ? UINT64_C(0x7ff8000000000000) : value == 0 ? 0 : bits;
 }
 
-uint64_t model_row_hash(const tornado_hasher *hasher, const cell *cells, size_t width) {
+/* Adds x * y to a 256-bit two's complement number, for y from 0 to 2^47. */
+static void add_product(uint8_t sum[32], int64_t x, int64_t y) {
+    uint64_t carry = 0;
+    for (size_t i = 0; i < 32; i++) {
+        uint64_t digit = i < 8 ? (uint64_t)x >> 8 * i & 0xff : x < 0 ? 0xff : 0;
+        carry += sum[i] + digit * (uint64_t)y;
+        sum[i] = (uint8_t)carry;
+        carry >>= 8;
+    }
+}
+
+uint64_t model_interval_key(const tornado_hasher *hasher, int64_t days, int64_t ticks,
+                            int64_t nanoseconds_per_tick) {
+    uint8_t length[32] = {0};
+    if (nanoseconds_per_tick == 1 && ticks % 1000 != 0) {
+        add_product(length, days, INT64_C(86400000000000));
+        add_product(length, ticks, 1);
+        return model_signature(hasher, length, 24);
+    }
+    add_product(length, days, INT64_C(86400000000));
+    add_product(length, nanoseconds_per_tick == 1 ? ticks / 1000 : ticks,
+                (nanoseconds_per_tick + 999) / 1000);
+    return model_big_key(hasher, length);
+}
+
+/* Keeps the last ones, since making them is most of a short digest's time. */
+static const uint64_t *words_of_depth(const tornado_hasher *hasher, size_t depth) {
+    static uint64_t words[TND_SIGNATURE_WORDS];
+    static uint64_t kept_for[2];
+    if (kept_for[0] != hasher->function.fingerprint || kept_for[1] != depth) {
+        tnd_nested_words(&hasher->function, (uint8_t)depth, words);
+        kept_for[0] = hasher->function.fingerprint;
+        kept_for[1] = depth;
+    }
+    return words;
+}
+
+uint64_t model_digest(const tornado_hasher *hasher, size_t depth, const cell *members, size_t count) {
+    const uint64_t *n = words_of_depth(hasher, depth);
+    uint8_t *bytes = calloc(count + 1, 8);
+    for (size_t i = 0; i < count; i++) {
+        tnd_store64(bytes + 8 * i, members[i].is_null ? n[134] : members[i].key);
+    }
+    uint64_t digest = sign_with(n, bytes, 8 * count);
+    free(bytes);
+    return digest;
+}
+
+uint64_t model_map_key(const tornado_hasher *hasher, size_t depth, const cell *entries, size_t count) {
+    const uint64_t *n = words_of_depth(hasher, depth);
+    uint64_t product = 1;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word = entries[i].is_null ? n[134] : entries[i].key;
+        product = times_mod_prime(product, (n[132] % prime + word % prime) % prime);
+    }
+    return product ^ n[133];
+}
+
+cell model_union(const tornado_hasher *hasher, size_t depth, size_t place, cell value) {
+    const cell members[2] = {{false, place}, value};
+    return (cell){value.is_null, model_digest(hasher, depth, members, 2)};
+}
+
+cell model_row(const tornado_hasher *hasher, const cell *cells, size_t width) {
     if (width == 1) {
-        return cells->is_null ? hasher->function.signature_words[134]
-                              : tornado_hash(hasher, cells->key);
+        return *cells;
     }
     uint64_t key = 0;
     for (size_t j = 0; j < width; j++) {
@@ -100,5 +166,10 @@ uint64_t model_row_hash(const tornado_hasher *hasher, const cell *cells, size_t 
                                 : join(c[0] + pair(cells[j].key, c[1], c[2]),
                                        c[3] + pair(cells[j].key, c[4], c[5]));
     }
-    return tornado_hash(hasher, key);
+    return (cell){false, key};
+}
+
+uint64_t model_row_hash(const tornado_hasher *hasher, const cell *cells, size_t width) {
+    cell row = model_row(hasher, cells, width);
+    return row.is_null ? hasher->function.signature_words[134] : tornado_hash(hasher, row.key);
 }

@@ -30,7 +30,7 @@ uint8_t *junk(sampler *from, size_t size) {
     return bytes;
 }
 
-static void put_number(uint8_t *numbers, size_t index, size_t size, uint64_t number) {
+void put_number(uint8_t *numbers, size_t index, size_t size, uint64_t number) {
     for (size_t i = 0; i < size; i++) {
         numbers[index * size + (TND_BIG_ENDIAN ? size - 1 - i : i)] = (uint8_t)(number >> 8 * i);
     }
@@ -65,7 +65,7 @@ void sample_validity(sampler *from, tornado_column *column, cell *cells) {
     column->validity = bitmap;
 }
 
-static sample blank_sample(sampler *from, tornado_type type, size_t length) {
+sample blank_sample(sampler *from, tornado_type type, size_t length) {
     sample made = {tornado_column_of(type, NULL, length), NULL};
     /* Sizes are multiples of the alignment, so this is aligned wherever it is put. */
     made.cells = from->allocate(from, length * sizeof(cell));
@@ -73,8 +73,7 @@ static sample blank_sample(sampler *from, tornado_type type, size_t length) {
     return made;
 }
 
-/* Gives the column junk values, at times off their alignment, and returns where element 0 is. */
-static uint8_t *junk_values(sampler *from, tornado_column *column, size_t size, size_t extra) {
+uint8_t *junk_values(sampler *from, tornado_column *column, size_t size, size_t extra) {
     size_t shift = choose(from, 4) == 0;
     uint8_t *values = junk(from, (column->offset + column->length + extra) * size + 2 * shift);
     column->values = values + shift;
@@ -122,7 +121,7 @@ static void sample_bits(sampler *from, sample *made) {
     made->column.values = bitmap;
 }
 
-static void sample_wide_numbers(sampler *from, sample *made) {
+static void sample_big_numbers(sampler *from, sample *made) {
     tornado_type type = made->column.type;
     size_t words = type == TORNADO_TYPE_INT256 ? 4 : 2;
     bool backwards = TND_BIG_ENDIAN && !(made->column.flags & TORNADO_IN_WORDS);
@@ -145,7 +144,7 @@ static void sample_wide_numbers(sampler *from, sample *made) {
         }
         made->cells[e].key = type == TORNADO_TYPE_UUID_INT128
                                  ? model_signature(from->hasher, uuid, 16)
-                                 : model_wide_key(from->hasher, number);
+                                 : model_big_key(from->hasher, number);
     }
 }
 
@@ -222,10 +221,37 @@ static void sample_strings(sampler *from, sample *made) {
     }
 }
 
-sample sample_flat(sampler *from, tornado_type type, size_t length) {
-    if (type == (tornado_type)ANY_TYPE) {
-        type = (tornado_type)(TORNADO_TYPE_NULL + choose(from, TORNADO_TYPE_BYTES));
+static void sample_intervals(sampler *from, sample *made) {
+    static const int64_t tick_lengths[] = {1, 1000000, 1000, 1};
+    size_t kind = made->column.type - TORNADO_TYPE_INTERVAL_MONTHS;
+    size_t size = kind < 2 ? 4U << kind : 16;
+    uint8_t *values = junk_values(from, &made->column, size, 0);
+    for (size_t e = 0; e < made->column.length; e++, values += size) {
+        int64_t first = (int32_t)random_word(from) >> random_below(from, 32);
+        int64_t second = kind < 1 ? 0 : (int32_t)random_word(from) >> random_below(from, 32);
+        int64_t ticks = kind < 2 ? 0 : (int64_t)random_word(from) >> random_below(from, 64);
+        ticks -= random_below(from, 2) ? ticks % 1000 : 0;
+        put_number(values, 0, 4, (uint64_t)first);
+        put_number(values, 1, size > 4 ? 4 : 0, (uint64_t)second);
+        put_number(values, 1, size > 8 ? 8 : 0, (uint64_t)ticks);
+        made->cells[e].key = model_interval_key(from->hasher, kind == 1 ? first : 30 * first + second,
+                                                kind == 1 ? second : ticks, tick_lengths[kind]);
     }
+}
+
+static tornado_type choose_type(sampler *from) {
+    if (from->nesting > 0 && choose(from, 4) != 0) {
+        size_t kind = choose(from, 10);
+        return kind < 8 ? (tornado_type)(TORNADO_TYPE_LIST32 + kind) : TORNADO_TYPE_STRUCT;
+    }
+    /* Lists of int64 have a path of their own. */
+    size_t number = TORNADO_TYPE_NULL + choose(from, TORNADO_TYPE_INTERVAL_NANOS);
+    bool is_int64 = number == TORNADO_TYPE_STRUCT || (from->depth > 0 && choose(from, 4) == 0);
+    return is_int64 ? TORNADO_TYPE_INT64 : (tornado_type)number;
+}
+
+sample sample_flat(sampler *from, tornado_type type, size_t length) {
+    type = type == (tornado_type)ANY_TYPE ? choose_type(from) : type;
     sample made = blank_sample(from, type, length);
     if (type == TORNADO_TYPE_NULL) {
         for (size_t e = 0; e < length; e++) {
@@ -235,11 +261,15 @@ sample sample_flat(sampler *from, tornado_type type, size_t length) {
         sample_bits(from, &made);
     } else if (type == TORNADO_TYPE_FIXED_BYTES) {
         sample_fixed_bytes(from, &made);
+    } else if (type == TORNADO_TYPE_STRUCT || type >= TORNADO_TYPE_LIST32) {
+        sample_nested(from, &made);
+    } else if (type >= TORNADO_TYPE_INTERVAL_MONTHS) {
+        sample_intervals(from, &made);
     } else if (type >= TORNADO_TYPE_OFFSETS32) {
         sample_strings(from, &made);
     } else if (type == TORNADO_TYPE_UUID_INT128 ||
                (type >= TORNADO_TYPE_INT128 && type <= TORNADO_TYPE_INT256)) {
-        sample_wide_numbers(from, &made);
+        sample_big_numbers(from, &made);
     } else {
         sample_numbers(from, &made);
     }

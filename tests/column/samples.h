@@ -13,6 +13,11 @@ typedef struct sampler {
     size_t script_size;
     /* Memory that lasts until the caller is done with the samples. */
     void *(*allocate)(struct sampler *from, size_t size);
+    /* How much nesting ANY_TYPE may yet have, and where the next column stands. */
+    size_t nesting, depth;
+    bool is_alone, holds_entries;
+    /* If set, offsets and type codes are at times overwritten, and that is noted. */
+    bool may_damage, has_damaged;
 } sampler;
 
 typedef struct sample {
@@ -28,6 +33,17 @@ size_t choose(sampler *from, size_t bound);
 /* These two are for bulk contents, and leave the script alone. */
 size_t random_below(sampler *from, size_t bound);
 uint8_t *junk(sampler *from, size_t size);
+
+void put_number(uint8_t *numbers, size_t index, size_t size, uint64_t number);
+
+/* A flat column with an offset and NULLs, whose values and keys are yet to be set. */
+sample blank_sample(sampler *from, tornado_type type, size_t length);
+
+/* Gives the column junk values, at times off their alignment, and returns where element 0 is. */
+uint8_t *junk_values(sampler *from, tornado_column *column, size_t size, size_t extra);
+
+/* Fills a blank sample of a list, struct or union with random children. */
+void sample_nested(sampler *from, sample *made);
 
 /* A flat column of `length` elements. */
 sample sample_flat(sampler *from, tornado_type type, size_t length);

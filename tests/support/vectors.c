@@ -46,9 +46,9 @@ static void split_fields(char *text, vector_line *line) {
     }
 }
 
-size_t check_vectors(const char *kernel, bool huge, vector_check *check) {
+size_t check_vector_file(const char *name, const char *kernel, bool huge, vector_check *check) {
     size_t size;
-    char *text = (char *)read_test_data("vectors.txt", &size);
+    char *text = (char *)read_test_data(name, &size);
     tornado_hasher *hasher = NULL;
     vector_line line = {0};
     size_t taken = 0;
@@ -69,4 +69,8 @@ size_t check_vectors(const char *kernel, bool huge, vector_check *check) {
     tornado_destroy(hasher);
     free(text);
     return taken;
+}
+
+size_t check_vectors(const char *kernel, bool huge, vector_check *check) {
+    return check_vector_file("vectors.txt", kernel, huge, check);
 }

@@ -17,6 +17,9 @@ typedef bool vector_check(const tornado_hasher *hasher, const vector_line *line)
  * took. The 512 MiB function is left out, with a notice, unless `huge`. */
 size_t check_vectors(const char *kernel, bool huge, vector_check *check);
 
+/* The same for another file of tests/data. */
+size_t check_vector_file(const char *name, const char *kernel, bool huge, vector_check *check);
+
 uint64_t parse_hex(const char *digits);
 
 /* Two digits a byte, in the order written. */
