@@ -12,7 +12,8 @@ foreach(source IN LISTS sources)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 
-add_library(fuzz_model OBJECT ../column/comparison.c ../column/model.c ../column/samples.c)
+add_library(fuzz_model OBJECT ../column/comparison.c ../column/model.c ../column/samples.c
+  ../column/nested_samples.c)
 target_include_directories(fuzz_model PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(fuzz_model PRIVATE tornadohash)
 # Instrumented, the model would take most of the time.

@@ -13,7 +13,7 @@ typedef struct node {
     struct ArrowArray array;
     layout layout;
     size_t length, offset, run_length;
-    bool is_altered;
+    bool is_altered, is_map;
     uint8_t *validity, *values, *data;
     struct node *children[MOST_CHILDREN], *dictionary;
 } node;
@@ -58,7 +58,7 @@ static const char *choose_format(sampler *from) {
     const char *format = memcpy(allocate_block(from, size + 1), from->script, size);
     from->script += size;
     from->script_size -= size;
-    return format;
+    return strncmp(format, "+u", 2) == 0 ? "+us:5,0" : format; /* no other has its buffers made */
 }
 
 static void make_validity(sampler *from, node *made) {
@@ -95,20 +95,23 @@ static void make_buffers(sampler *from, node *made) {
     static const int64_t view_data_size = VIEW_DATA;
     kind kind = made->layout.kind;
     size_t total = made->offset + made->length;
-    size_t size = kind == BITS ? (total + 7) / 8 : (total + (kind == OFFSETS)) * made->layout.size;
+    size_t size = kind == BITS ? (total + 7) / 8 : (total + (kind == OFFSETS || kind == LIST)) * made->layout.size;
     made->values = junk(from, size);
     if (kind == OFFSETS) {
         make_offsets(from, made);
     } else if (kind == VIEWS) {
         make_views(from, made);
     }
+    if (kind == LIST_VIEW || kind == DENSE_UNION) {
+        made->data = junk(from, total * (kind == LIST_VIEW ? made->layout.size : 4));
+    }
     const void *buffers[] = {made->validity, made->values, made->data, &view_data_size};
     size_t count = kind == NULLS || kind == RUNS ? 0
-                   : kind == STRUCT              ? 1
-                                                 : 2 + (kind >= OFFSETS) + (kind == VIEWS);
+                   : kind == STRUCT || kind == FIXED_LIST || kind == SPARSE_UNION ? 1
+                   : kind == VIEWS ? 4 : 2 + (kind == OFFSETS || kind == LIST_VIEW);
     made->array.n_buffers = (int64_t)count;
     made->array.buffers = allocate_block(from, count * sizeof *buffers);
-    memcpy((void *)made->array.buffers, (const void *)buffers, count * sizeof *buffers);
+    memcpy((void *)made->array.buffers, (const void *)(buffers + (kind >= SPARSE_UNION)), count * sizeof *buffers);
 }
 
 static node *make_flat(sampler *from, const char *format, size_t length, bool nullable) {
@@ -124,7 +127,7 @@ static node *make_flat(sampler *from, const char *format, size_t length, bool nu
         (struct ArrowSchema){.format = format, .name = format, .release = release_schema};
     made->array = (struct ArrowArray){
         .length = (int64_t)length, .offset = (int64_t)made->offset, .release = release_array};
-    if (nullable && made->layout.kind != RUNS && choose(from, 2)) {
+    if (nullable && made->layout.kind != RUNS && made->layout.kind < SPARSE_UNION && choose(from, 2)) {
         make_validity(from, made);
     }
     make_buffers(from, made);
@@ -199,14 +202,48 @@ static void adopt_children(sampler *from, node *made, size_t count) {
 
 static node *make_node(sampler *from, size_t length, size_t depth);
 
-static void make_fields(sampler *from, node *made, size_t depth) {
-    size_t count = choose(from, MOST_CHILDREN + 1);
-    may_be_refused |= count == 0 || depth > 0;
+static void make_fields(sampler *from, node *made, size_t count, size_t depth) {
+    may_be_refused |= count == 0;
     for (size_t i = 0; i < count; i++) {
         size_t length = made->offset + made->length + choose(from, 3);
         made->children[i] = make_node(from, damages(from) ? length / 2 : length, depth + 1);
     }
     adopt_children(from, made, count);
+}
+
+static void make_lists(sampler *from, node *made, size_t depth) {
+    size_t total = made->offset + made->length;
+    size_t size = made->layout.size;
+    size_t rows = made->layout.kind == FIXED_LIST ? total * FIXED_LIST_WIDTH : 0;
+    for (size_t i = 0; made->layout.kind == LIST && i <= total; i++) {
+        rows += random_below(from, 3);
+        put(made->values, i, size, rows);
+    }
+    for (size_t i = 0; made->layout.kind == LIST_VIEW && i < total; i++) {
+        rows = total + 3;
+        put(made->values, i, size, random_below(from, total));
+        put(made->data, i, size, random_below(from, 4));
+    }
+    rows = damages(from) ? rows / 2 : rows;
+    made->is_map = strcmp(made->schema.format, "+m") == 0;
+    if (made->is_map && !damages(from)) {
+        made->children[0] = make_flat(from, "+s", rows, true);
+        make_fields(from, made->children[0], 2, depth);
+    } else {
+        made->children[0] = make_node(from, rows, depth + 1);
+    }
+    adopt_children(from, made, 1);
+}
+
+static void make_unions(sampler *from, node *made, size_t depth) {
+    size_t total = made->offset + made->length;
+    for (size_t i = 0; i < total; i++) {
+        made->values[i] = random_below(from, 2) ? FIRST_UNION_CODE : 0;
+        if (made->layout.kind == DENSE_UNION) {
+            put(made->data, i, 4, random_below(from, total));
+        }
+    }
+    make_fields(from, made, 2, depth);
 }
 
 static void make_runs(sampler *from, node *made, size_t depth) {
@@ -242,12 +279,12 @@ static void make_dictionary(sampler *from, node *made, size_t depth) {
 }
 
 static node *make_node(sampler *from, size_t length, size_t depth) {
-    enum { DICTIONARY, RUN_END, BATCH };
+    enum { DICTIONARY, RUN_END, NESTED };
     size_t shape = choose(from, 6);
     const char *format = shape == DICTIONARY && !damages(from)
                              ? known_formats[choose(from, INDEX_FORMATS)].format
                          : shape == RUN_END             ? "+r"
-                         : shape == BATCH && depth == 0 ? "+s"
+                         : shape == NESTED ? known_formats[COUNT_OF(known_formats) - 1 - choose(from, NESTED_FORMATS)].format
                                                         : choose_format(from);
     node *made = make_flat(from, format, length, true);
     if (depth == DEEPEST) {
@@ -255,10 +292,14 @@ static node *make_node(sampler *from, size_t length, size_t depth) {
     } else if (shape == DICTIONARY) {
         make_dictionary(from, made, depth);
     } else if (made->layout.kind == STRUCT) {
-        make_fields(from, made, depth);
+        make_fields(from, made, choose(from, MOST_CHILDREN + 1), depth);
     } else if (made->layout.kind == RUNS) {
         make_runs(from, made, depth);
-    }
+    } else if (made->layout.kind >= SPARSE_UNION) {
+ make_unions(from, made, depth);
+} else if (made->layout.kind >= LIST) {
+make_lists(from, made, depth);
+}
     damage_values(from, made);
     damage_structs(from, made);
     return made;
@@ -290,6 +331,12 @@ static uint64_t key_at(const tornado_hasher *hasher, const node *in, size_t at) 
         return model_signature(hasher, in->data + start,
                                (size_t)(get(value, 1, size, true) - start));
     }
+    case INTERVAL: {
+        int64_t first = get(value, 0, 4, true);
+        return size == 4 ? model_interval_key(hasher, 30 * first, 0, 1)
+             : size == 8 ? model_interval_key(hasher, first, get(value, 1, 4, true), 1000000)
+             : model_interval_key(hasher, 30 * first + get(value, 1, 4, true), get(value, 1, 8, true), 1);
+    }
     case VIEWS:
         size = (size_t)get(value, 0, 4, false);
         EXPECT(size <= 12 || get(value, 2, 4, true) == 0);
@@ -299,51 +346,79 @@ static uint64_t key_at(const tornado_hasher *hasher, const node *in, size_t at) 
         if (size <= 8) {
             return (uint64_t)number_at(in, at);
         }
-        uint8_t wide[32];
-        memset(wide, in->layout.kind == SIGNED && value[size - 1] >= 0x80 ? 0xff : 0, sizeof wide);
-        return model_wide_key(hasher, memcpy(wide, value, size));
+        uint8_t big[32];
+        memset(big, in->layout.kind == SIGNED && value[size - 1] >= 0x80 ? 0xff : 0, sizeof big);
+        return model_big_key(hasher, memcpy(big, value, size));
     }
 }
 
-/* False if the run ends were altered: then only the sanitizers judge. */
-static bool find_run(const node *in, size_t at, size_t *run) {
-    *run = at / in->run_length;
-    return !in->children[0]->is_altered;
+/* Where a value stands, as the format counts it. */
+typedef struct place {
+    const tornado_hasher *hasher;
+    size_t depth;
+    bool is_alone;
+} place;
+
+static bool is_undefined; /* run ends were altered: then only the sanitizers judge */
+
+static cell read_cell(place where, const node *in, size_t index);
+
+static cell read_struct(place where, const node *in, size_t at) {
+    size_t width = (size_t)in->array.n_children;
+    place below = {where.hasher, where.depth + !where.is_alone, where.is_alone && width == 1};
+    cell fields[MOST_CHILDREN];
+    for (size_t i = 0; i < width; i++) {
+        fields[i] = read_cell(below, in->children[i], at);
+    }
+    return where.is_alone ? model_row(where.hasher, fields, width)
+                          : (cell){false, model_digest(where.hasher, where.depth, fields, width)};
 }
 
-static bool read_cell(const tornado_hasher *hasher, const node *in, size_t index, cell *found) {
-    EXPECT(index < in->length && in->layout.kind != KEYLESS && in->layout.kind != STRUCT);
+static cell read_list(place where, const node *in, size_t at) {
+    size_t size = in->layout.size;
+    int64_t start = size == 0 ? (int64_t)at * FIXED_LIST_WIDTH : get(in->values, at, size, true);
+    int64_t count = size == 0 ? FIXED_LIST_WIDTH
+                    : in->layout.kind == LIST ? get(in->values, at + 1, size, true) - start
+                                              : get(in->data, at, size, true);
+    EXPECT(start >= 0 && count >= 0 && (size_t)(start + count) <= in->children[0]->length);
+    cell *members = calloc((size_t)count + 1, sizeof *members);
+    for (int64_t i = 0; i < count; i++) {
+        members[i] = read_cell((place){where.hasher, where.depth + 1, false}, in->children[0], (size_t)(start + i));
+    }
+    uint64_t key = (in->is_map ? model_map_key : model_digest)(where.hasher, where.depth, members, (size_t)count);
+    free(members);
+    return (cell){false, key};
+}
+
+static cell read_union(place where, const node *in, size_t at) {
+    EXPECT(in->values[at] == FIRST_UNION_CODE || in->values[at] == 0);
+    size_t child = in->values[at] == 0;
+    size_t row = in->layout.kind == DENSE_UNION ? (size_t)get(in->data, at, 4, true) : at;
+    cell value = read_cell((place){where.hasher, where.depth + 1, false}, in->children[child], row);
+    return model_union(where.hasher, where.depth, child, value);
+}
+
+static cell read_cell(place where, const node *in, size_t index) {
+    kind kind = in->layout.kind;
+    EXPECT(index < in->length && kind != KEYLESS);
     size_t at = in->offset + index;
-    *found = (cell){.is_null = true};
-    if (in->layout.kind == NULLS || (in->validity != NULL && !bit_at(in->validity, at))) {
-        return true;
+    is_undefined |= kind == RUNS && in->children[0]->is_altered;
+    if (is_undefined || kind == NULLS || (in->validity != NULL && !bit_at(in->validity, at))) {
+        return (cell){.is_null = true};
     }
-    if (in->layout.kind == RUNS) {
-        size_t run;
-        return find_run(in, at, &run) && read_cell(hasher, in->children[1], run, found);
-    }
-    if (in->dictionary != NULL) {
-        return read_cell(hasher, in->dictionary, (size_t)number_at(in, at), found);
-    }
-    *found = (cell){false, key_at(hasher, in, at)};
-    return true;
+    return kind == RUNS ? read_cell(where, in->children[1], at / in->run_length)
+           : in->dictionary != NULL ? read_cell(where, in->dictionary, (size_t)number_at(in, at))
+           : kind == STRUCT ? read_struct(where, in, at)
+           : kind >= SPARSE_UNION ? read_union(where, in, at)
+           : kind >= LIST ? read_list(where, in, at) : (cell){false, key_at(where.hasher, in, at)};
 }
 
 /* NOLINTEND(misc-no-recursion) */
 
 static void judge_row(const tornado_hasher *hasher, const node *root, size_t row, uint64_t hash) {
-    cell cells[MOST_CHILDREN] = {{.is_null = true}};
-    size_t width = 1;
-    bool is_defined = true;
-    if (root->layout.kind != STRUCT) {
-        is_defined = read_cell(hasher, root, row, cells);
-    } else if (root->validity == NULL || bit_at(root->validity, root->offset + row)) {
-        width = (size_t)root->array.n_children;
-        for (size_t i = 0; i < width; i++) {
-            is_defined &= read_cell(hasher, root->children[i], root->offset + row, &cells[i]);
-        }
-    }
-    EXPECT(!is_defined || hash == model_row_hash(hasher, cells, width));
+    is_undefined = false;
+    cell value = read_cell((place){hasher, 0, true}, root, row);
+    EXPECT(is_undefined || hash == model_row_hash(hasher, &value, 1));
 }
 
 static void judge(const tornado_hasher *hasher, const node *root, uint32_t parts) {

@@ -16,8 +16,14 @@ typedef enum kind {
     FIXED,
     OFFSETS,
     VIEWS,
+    INTERVAL,
     STRUCT,
-    RUNS
+    RUNS,
+    LIST,
+    LIST_VIEW,
+    FIXED_LIST,
+    SPARSE_UNION,
+    DENSE_UNION
 } kind;
 
 typedef struct layout {
@@ -25,8 +31,8 @@ typedef struct layout {
     size_t size; /* of an element */
 } layout;
 
-/* The first eight can index a dictionary. */
-enum { INDEX_FORMATS = 8 };
+/* The first eight can index a dictionary, and the last nine are nested. */
+enum { INDEX_FORMATS = 8, NESTED_FORMATS = 9, FIXED_LIST_WIDTH = 2, FIRST_UNION_CODE = 5 };
 
 static const struct {
     const char *format;
@@ -50,7 +56,6 @@ static const struct {
                      {"Z", {OFFSETS, 8}},
                      {"vu", {VIEWS, 16}},
                      {"vz", {VIEWS, 16}},
-                     {"+s", {STRUCT, 0}},
                      {"+r", {RUNS, 0}},
                      {"tdD", {SIGNED, 4}},
                      {"tts", {SIGNED, 4}},
@@ -70,7 +75,9 @@ static const struct {
                      {"d:76,0,256", {SIGNED, 32}},
                      {"_pli128", {SIGNED, 16}},
                      {"_plu128", {UNSIGNED, 16}},
-                     {"+l", {KEYLESS, 0}}};
+                     {"tiM", {INTERVAL, 4}}, {"tiD", {INTERVAL, 8}}, {"tin", {INTERVAL, 16}},
+{"+x", {KEYLESS, 0}},
+{"+s", {STRUCT, 0}}, {"+l", {LIST, 4}}, {"+L", {LIST, 8}}, {"+m", {LIST, 4}}, {"+vl", {LIST_VIEW, 4}}, {"+vL", {LIST_VIEW, 8}}, {"+w:2", {FIXED_LIST, 0}}, {"+us:5,0", {SPARSE_UNION, 1}}, {"+ud:5,0", {DENSE_UNION, 1}}};
 
 /* Reads up to three 32-bit numbers between commas. 0 if the text is anything else. */
 static inline size_t read_numbers(const char *text, long long numbers[3]) {

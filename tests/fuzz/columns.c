@@ -54,6 +54,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     } else {
         size_t width = choose(&from, 2) ? 1 : 2 + choose(&from, 3);
         size_t count = choose_length(&from);
+        from.nesting = count < 300 ? choose(&from, 4) : 0;
+        from.may_damage = choose(&from, 2);
         EXPECT(compare_with_model(&from, (tornado_type)ANY_TYPE, width, count) == NULL);
     }
     release_blocks();
