@@ -10,8 +10,9 @@
 
 #include "column/view/members.h"
 #include "contents.h"
-#include "kernels/scalar/kernel.h"
 #include "fault.h"
+#include "kernels/scalar/kernel.h"
+#include "offsets.h"
 
 enum {
     SURVEY_ROWS = 512,
@@ -136,6 +137,30 @@ static void add_to_use(child_use *use, const uint64_t *starts, const uint64_t *s
     *use = sum;
 }
 
+/* True for consecutive structs, and for consecutive lists whose offsets are sound. Their members
+ * lie side by side, so the rows need no survey. */
+static bool uses_one_span(const row_request *request, const tornado_column *column,
+                          child_use *use) {
+    if (column->encoding != TORNADO_FLAT || column->selection != NULL) {
+        return false;
+    }
+    if (column->type == TORNADO_TYPE_STRUCT) {
+        use->start = column->offset + request->first;
+        use->end = use->start + request->count;
+        use->rows = request->count;
+        return true;
+    }
+    if (!tnd_has_list_offsets(column->type)) {
+        return false;
+    }
+    size_t size = tnd_element_size(column);
+    const uint8_t *offsets = tnd_elements(column) + size * request->first;
+    use->start = tnd_number_at(offsets, 0, size, true);
+    use->end = tnd_number_at(offsets, request->count, size, true);
+    use->rows = use->end - use->start;
+    return tnd_offsets_rise(offsets, size, request->count, tnd_child_rows(column, 0));
+}
+
 /* Checks the request's own column, and finds its use of `child` unless `use` is NULL. */
 TND_NOINLINE tornado_status survey_request(const row_request *request, size_t child, child_use *use,
                                            tornado_error *error) {
@@ -144,13 +169,10 @@ TND_NOINLINE tornado_status survey_request(const row_request *request, size_t ch
     if (!tnd_is_nested(view.values->type)) {
         return tnd_check_contents(view.column, request->first, request->count, NULL, error);
     }
-    const tornado_column *column = view.column;
-    if (column->type == TORNADO_TYPE_STRUCT && column->encoding == TORNADO_FLAT &&
-        column->selection == NULL) {
-        uint64_t start = column->offset + request->first;
-        child_use all = {start, start + request->count, request->count};
+    child_use span;
+    if (uses_one_span(request, view.column, &span)) {
         if (use != NULL) {
-            *use = all;
+            *use = span;
         }
         return TORNADO_OK;
     }

@@ -1,6 +1,7 @@
 #include "digests.h"
 
 #include "kernels/common/signature.h"
+#include "kernels/common/strings.h"
 
 /* The `block` of up to TND_BLOCK_PAIRS words. */
 static uint64_t sign_word_block(const tnd_column_loops *loops, const tnd_signer *signer,
@@ -49,7 +50,7 @@ void tnd_digest_maps(const tnd_depth *depth, tnd_word_ranges maps, uint64_t *key
     }
 }
 
-/* Where the words' bytes are not those of the format. */
+/* For a few lists, and where the words' bytes are not those of the format. */
 static void digest_each_list(const tnd_column_loops *loops, const tnd_depth *depth,
                              tnd_word_ranges lists, uint64_t *keys) {
     for (size_t i = 0; i < lists.count; i++) {
@@ -62,9 +63,40 @@ static void digest_each_list(const tnd_column_loops *loops, const tnd_depth *dep
     }
 }
 
+/* How many of the lists it takes to cover those that may lack a chunk before their end. */
+static size_t count_exposed_lists(const uint64_t *starts, size_t count) {
+    while (count > 0 && starts[count - 1] >= TND_CHUNK_WORDS) {
+        count--;
+    }
+    return count;
+}
+
+TND_NOINLINE void digest_lists_as_strings(const tnd_column_loops *loops, const tnd_depth *depth,
+                                          tnd_word_ranges lists, uint64_t *keys) {
+    tnd_string_batch batch;
+    for (size_t done = 0; done < lists.count; done += TND_STRING_BATCH) {
+        const uint64_t *TND_RESTRICT starts = lists.starts + done;
+        const uint64_t *TND_RESTRICT sizes = lists.sizes + done;
+        size_t count = tnd_min(lists.count - done, TND_STRING_BATCH);
+        uint64_t signs = 0;
+        for (size_t i = 0; i < count; i++) {
+            batch.starts[i] = (const uint8_t *)lists.words + 8 * starts[i];
+            batch.sizes[i] = 8 * sizes[i];
+            signs |= starts[i] - TND_CHUNK_WORDS;
+        }
+        batch.count = count;
+        batch.exposed = signs >> 63 != 0 ? count_exposed_lists(starts, count) : 0;
+        tnd_sign_batch(loops, &depth->signer, &batch, keys + done);
+    }
+}
+
 void tnd_digest_lists(const tnd_column_loops *loops, const tnd_depth *depth, tnd_word_ranges lists,
                       uint64_t *keys) {
-    digest_each_list(loops, depth, lists, keys);
+    if (TND_BIG_ENDIAN || lists.count < TND_GROUP_LANES) {
+        digest_each_list(loops, depth, lists, keys);
+    } else {
+        digest_lists_as_strings(loops, depth, lists, keys);
+    }
 }
 
 /* Adds the block that has just been completed, of `size` words, to each struct's key. */
