@@ -31,15 +31,16 @@ static double layer_chance(tornado_layer layer, double inner) {
     }
 }
 
-static tornado_status check_layers(const tornado_layer *layers, size_t count, tornado_error *error) {
+static tornado_status check_layers(const tornado_layer *layers, size_t count,
+                                   tornado_error *error) {
     if (count > MOST_LAYERS) {
         return TND_FAIL(error, TORNADO_TOO_LARGE, "a type has at most %d layers", MOST_LAYERS);
     }
     for (size_t i = 0; i < count; i++) {
         tornado_layer_kind kind = layers[i].kind;
         if (kind < TORNADO_LAYER_STRING || kind > TORNADO_LAYER_ROW) {
-            return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "layer %d is of the unknown kind %d", (int)i,
-                            (int)kind);
+            return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "layer %d is of the unknown kind %d",
+                            (int)i, (int)kind);
         }
         if (kind == TORNADO_LAYER_ROW && i > 0) {
             return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
@@ -72,7 +73,8 @@ tornado_status tornado_collision_bound(const tornado_layer *layers, size_t layer
     double bound = values < 2 ? 0 : ldexp(chance, -64) * values * (values - 1) / 2;
     if (bound >= 1) {
         return TND_FAIL(error, TORNADO_NO_BOUND,
-                        "%g such values are too many for 64-bit keys: the bound is %.3g", values, bound);
+                        "%g such values are too many for 64-bit keys: the bound is %.3g", values,
+                        bound);
     }
     *probability = bound;
     return TORNADO_OK;

@@ -61,8 +61,8 @@ struct ArrowArrayStream {
 
 /* An Arrow array as a column, for any call that takes columns. That is how it is hashed by value,
  * under a selection, or in a row beside columns of other origins. The caller may set `flags` to
- * TORNADO_BY_VALUE, set `selection`, or slice it by `offset` and
- * `length`. It borrows both structs. */
+ * TORNADO_BY_VALUE, set `selection`, or slice it by `offset` and `length`. It borrows both
+ * structs. */
 static inline tornado_column tornado_column_of_arrow(const struct ArrowSchema *schema,
                                                      const struct ArrowArray *array) {
     tornado_column column =

@@ -95,12 +95,45 @@ static bool blocks_agree(const table *input) {
     return agree;
 }
 
+/* Sketches of the rows are those of the model's hashes, without the NULLs. */
+static bool sketches_agree(const table *input, uint64_t *hashes) {
+    enum { BINS = 64, PRECISION = 8 };
+    const tornado_hasher *hasher = input->hasher;
+    size_t count = 0;
+    for (size_t i = 0; i < input->count; i++) {
+        hashes[count] = input->expected[i];
+        count += !input->rows[i].is_null;
+    }
+    tornado_hll *hlls[2] = {NULL, NULL};
+    tornado_similarity *sets[2] = {NULL, NULL};
+    uint64_t signatures[2][BINS] = {{0}};
+    bool failed = false;
+    for (size_t i = 0; i < 2; i++) {
+        failed |= tornado_hll_create(hasher, PRECISION, NULL, &hlls[i], NULL) ||
+                  tornado_similarity_create(hasher, BINS, NULL, &sets[i], NULL);
+    }
+    failed = failed ||
+             tornado_hll_update_rows(hlls[0], hasher, input->columns, input->width, input->count,
+                                     NULL) ||
+             tornado_hll_update_hashes(hlls[1], hasher, hashes, count, NULL) ||
+             tornado_similarity_update_rows(sets[0], hasher, input->columns, input->width,
+                                            input->count, NULL) ||
+             tornado_similarity_update_hashes(sets[1], hasher, hashes, count, NULL) ||
+             tornado_hll_estimate(hlls[0]) != tornado_hll_estimate(hlls[1]);
+    for (size_t i = 0; i < 2; i++) {
+        failed = failed || tornado_similarity_signature(sets[i], signatures[i], BINS);
+        tornado_hll_destroy(hlls[i]);
+        tornado_similarity_destroy(sets[i]);
+    }
+    return !failed && memcmp(signatures[0], signatures[1], sizeof signatures[0]) == 0;
+}
+
 /* The model knows nothing of damaged input: the sanitizers judge, unless it is refused. */
 static bool refusal_is_clean(const table *input, uint64_t *hashes) {
     tornado_error error = {""};
     memset(hashes, 0, input->count * sizeof *hashes);
-    tornado_status status =
-        tornado_hash_rows(input->hasher, input->columns, input->width, input->count, hashes, &error);
+    tornado_status status = tornado_hash_rows(input->hasher, input->columns, input->width,
+                                              input->count, hashes, &error);
     bool is_clean = status == TORNADO_BAD_COLUMN && error.message[0] != 0;
     for (size_t i = 0; i < input->count; i++) {
         is_clean &= hashes[i] == 0;
@@ -121,6 +154,7 @@ const char *compare_with_model(sampler *from, tornado_type type, size_t width, s
     return !hashes_agree(&input, hashes)                               ? "tornado_hash_rows"
            : !added_columns_agree(&input, choose(from, width), hashes) ? "tornado_add_to_rows"
            : !partitions_agree(&input, parts, partitions)              ? "tornado_partition_rows"
+           : from->nesting > 0 && !sketches_agree(&input, hashes)      ? "a sketch"
            : !blocks_agree(&input)                                     ? "tnd_hash_block"
                                                                        : NULL;
 }

@@ -35,11 +35,13 @@ static tornado_column struct_of(const tornado_column *fields, size_t width, size
 }
 
 /* Element i is the single value of member `first` + i, whatever its type. */
-static tornado_column union_of(const tornado_column *members, size_t width, size_t first, uint32_t flags) {
+static tornado_column union_of(const tornado_column *members, size_t width, size_t first,
+                               uint32_t flags) {
     static const uint8_t places[MOST_MEMBERS] = {0, 1, 2, 3, 4, 5, 6, 7};
     static const int32_t rows[MOST_MEMBERS];
     static const void *const buffers[2] = {NULL, rows};
-    tornado_column mixed = tornado_column_of(TORNADO_TYPE_DENSE_UNION, places + first, width - first);
+    tornado_column mixed =
+        tornado_column_of(TORNADO_TYPE_DENSE_UNION, places + first, width - first);
     mixed.data = keep(members, width * sizeof *members);
     mixed.width = width;
     mixed.buffers = buffers;
@@ -101,7 +103,8 @@ static tornado_column parse_value(const char *const **tokens) {
     }
     ++*tokens;
     if (*token == '(' || *token == '<') {
-        return *token == '(' ? struct_of(members[0], count, 1) : union_of(members[0], count, place, 0);
+        return *token == '(' ? struct_of(members[0], count, 1)
+                             : union_of(members[0], count, place, 0);
     }
     tornado_column mixed[2];
     for (size_t side = 0; side < sides; side++) {
@@ -113,7 +116,8 @@ static tornado_column parse_value(const char *const **tokens) {
 static uint64_t hash_of(const tornado_hasher *hasher, tornado_column column) {
     uint64_t hash;
     tornado_error error;
-    require(tornado_hash_column(hasher, &column, 1, &hash, &error) == TORNADO_OK, "%s", error.message);
+    require(tornado_hash_column(hasher, &column, 1, &hash, &error) == TORNADO_OK, "%s",
+            error.message);
     return hash;
 }
 
@@ -127,11 +131,13 @@ static bool check_value(const tornado_hasher *hasher, const vector_line *line) {
 
 START_TEST(nested_values_have_their_known_hashes) {
     const char *kernel = tornado_kernel_name((size_t)_i);
-    ck_assert_uint_eq(check_vector_file("vectors-nested.txt", kernel, false, check_value), VALUE_LINES);
+    ck_assert_uint_eq(check_vector_file("vectors-nested.txt", kernel, false, check_value),
+                      VALUE_LINES);
 }
 END_TEST
 
-static uint64_t by_value(const tornado_hasher *hasher, tornado_type type, const void *value, uint32_t flags) {
+static uint64_t by_value(const tornado_hasher *hasher, tornado_type type, const void *value,
+                         uint32_t flags) {
     tornado_column column = tornado_column_of(type, value, 1);
     column.flags = TORNADO_BY_VALUE | TORNADO_IN_WORDS | flags;
     return hash_of(hasher, column);
@@ -153,8 +159,10 @@ START_TEST(times_by_value_have_the_known_hashes_of_intervals) {
     tornado_hasher *hasher = make_hasher(42, DEFAULT_PARAMETERS, NULL);
     for (size_t i = 0; i < COUNT_OF(times); i++) {
         const int64_t *count = &times[i].count;
-        ck_assert_uint_eq(by_value(hasher, TORNADO_TYPE_INT64, count, times[i].unit), times[i].hash);
-        ck_assert(*count < 0 || by_value(hasher, TORNADO_TYPE_UINT64, count, times[i].unit) == times[i].hash);
+        ck_assert_uint_eq(by_value(hasher, TORNADO_TYPE_INT64, count, times[i].unit),
+                          times[i].hash);
+        ck_assert(*count < 0 ||
+                  by_value(hasher, TORNADO_TYPE_UINT64, count, times[i].unit) == times[i].hash);
     }
     tornado_destroy(hasher);
 }
@@ -168,9 +176,12 @@ START_TEST(numbers_by_value_hash_as_whole_numbers_or_as_their_text) {
     ck_assert_uint_eq(by_value(hasher, TORNADO_TYPE_FLOAT16, &(uint16_t){0x4f80}, 0), thirty);
     ck_assert_uint_eq(by_value(hasher, whole, &(int32_t){3000}, TORNADO_DECIMAL(2)), thirty);
     ck_assert_uint_eq(by_value(hasher, whole, &(int32_t){3}, TORNADO_DECIMAL(-1)), thirty);
-    ck_assert_uint_eq(by_value(hasher, whole, &(int32_t){-150}, TORNADO_DECIMAL(4)), tornado_hash_bytes(hasher, "-0.015", 6));
-    ck_assert_uint_eq(by_value(hasher, whole, &(int32_t){1990}, TORNADO_DECIMAL(2)), tornado_hash_bytes(hasher, "19.9", 4));
-    ck_assert_uint_eq(by_value(hasher, TORNADO_TYPE_FLOAT64, &(double){0.5}, 0), tornado_hash_bytes(hasher, "\0\0\0\0\0\0\xe0\x3f", 8));
+    ck_assert_uint_eq(by_value(hasher, whole, &(int32_t){-150}, TORNADO_DECIMAL(4)),
+                      tornado_hash_bytes(hasher, "-0.015", 6));
+    ck_assert_uint_eq(by_value(hasher, whole, &(int32_t){1990}, TORNADO_DECIMAL(2)),
+                      tornado_hash_bytes(hasher, "19.9", 4));
+    ck_assert_uint_eq(by_value(hasher, TORNADO_TYPE_FLOAT64, &(double){0.5}, 0),
+                      tornado_hash_bytes(hasher, "\0\0\0\0\0\0\xe0\x3f", 8));
     const uint64_t large[2] = {UINT64_C(1) << 63, 0};
     uint64_t of_large = tornado_hash_bytes(hasher, "\0\0\0\0\0\0\0\x80\0\0\0\0\0\0\0\0", 16);
     ck_assert_uint_eq(by_value(hasher, TORNADO_TYPE_UINT64, large, 0), of_large);
@@ -188,14 +199,17 @@ START_TEST(by_value_reaches_children_and_dictionaries_and_is_never_the_default) 
     tornado_column indices = tornado_column_of(TORNADO_TYPE_UINT64, (const uint64_t[]){1, 0}, 2);
     indices.encoding = TORNADO_DICTIONARY;
     indices.dictionary = &cents;
-    ck_assert_uint_eq(hash_of(hasher, one_list(indices, TORNADO_BY_VALUE)), 0xfee99904770cc1e8); /* [1 2] */
-    ck_assert_uint_eq(hash_of(hasher, one_list(cents, TORNADO_BY_VALUE)), 0xd85b9bc203d350c8); /* [2 1] */
+    ck_assert_uint_eq(hash_of(hasher, one_list(indices, TORNADO_BY_VALUE)),
+                      0xfee99904770cc1e8); /* [1 2] */
+    ck_assert_uint_eq(hash_of(hasher, one_list(cents, TORNADO_BY_VALUE)),
+                      0xd85b9bc203d350c8); /* [2 1] */
     tornado_destroy(hasher);
 }
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, nested_values_have_their_known_hashes, 0, (int)tornado_kernel_count());
+    tcase_add_loop_test(tests, nested_values_have_their_known_hashes, 0,
+                        (int)tornado_kernel_count());
     tcase_add_test(tests, times_by_value_have_the_known_hashes_of_intervals);
     tcase_add_test(tests, numbers_by_value_hash_as_whole_numbers_or_as_their_text);
     tcase_add_test(tests, by_value_reaches_children_and_dictionaries_and_is_never_the_default);

@@ -113,19 +113,23 @@ static void make_nested_calls(void *argument) {
     for (size_t width = 1; width <= 2; width++) {
         work->failed |=
             tornado_hash_rows(work->hasher, work->row, width, NESTED_ROWS, hashes, NULL) ||
-            tornado_partition_rows(work->hasher, work->row, width, NESTED_ROWS, 9, partitions, NULL) ||
-            tornado_hll_update_rows(work->sketch, work->hasher, work->row, width, NESTED_ROWS, NULL);
+            tornado_partition_rows(work->hasher, work->row, width, NESTED_ROWS, 9, partitions,
+                                   NULL) ||
+            tornado_hll_update_rows(work->sketch, work->hasher, work->row, width, NESTED_ROWS,
+                                    NULL);
     }
 }
 
 /* Each kind of level at the greatest depth, below a dictionary and above strings. A bad string
  * under a NULL makes the checks follow every range. */
 START_TEST(nested_calls_allocate_nothing_and_use_under_256_kib_of_stack) {
-    static const tornado_type types[] = {TORNADO_TYPE_STRUCT, TORNADO_TYPE_FIXED_LIST, TORNADO_TYPE_SPARSE_UNION};
+    static const tornado_type types[] = {TORNADO_TYPE_STRUCT, TORNADO_TYPE_FIXED_LIST,
+                                         TORNADO_TYPE_SPARSE_UNION};
     static const uint8_t zeros[NESTED_ROWS];
     static const tornado_bytes strings[3] = {{"fig", 3}, {NULL, 1}, {"yam", 3}};
     static const uint8_t ends_only = 0x5;
-    tornado_column levels[TORNADO_MAX_NESTING + 1] = {tornado_column_of(TORNADO_TYPE_BYTES, strings, 3)};
+    tornado_column levels[TORNADO_MAX_NESTING + 1] = {
+        tornado_column_of(TORNADO_TYPE_BYTES, strings, 3)};
     allocation_counts counts = {0};
     tornado_allocator allocator = counting_allocator(&counts);
     tornado_options options = options_of(DEFAULT_PARAMETERS, tornado_kernel_name((size_t)_i));
@@ -144,7 +148,8 @@ START_TEST(nested_calls_allocate_nothing_and_use_under_256_kib_of_stack) {
         levels[TORNADO_MAX_NESTING].validity = &ends_only;
         size_t before = allocations;
         size_t depth = stack_used_by(make_nested_calls, &work);
-        require(!work.failed && allocations == before && counts.requests < counts.fail_at && depth < 256 << 10,
+        require(!work.failed && allocations == before && counts.requests < counts.fail_at &&
+                    depth < 256 << 10,
                 "type %d: %d bytes of stack", (int)types[kind], (int)depth);
     }
     tornado_hll_destroy(work.sketch);
@@ -152,8 +157,41 @@ START_TEST(nested_calls_allocate_nothing_and_use_under_256_kib_of_stack) {
 }
 END_TEST
 
+static void hash_one_list(void *argument) {
+    nested_job *work = argument;
+    uint64_t hash;
+    work->failed |= tornado_hash_column(work->hasher, work->row, 1, &hash, NULL) != TORNADO_OK;
+}
+
+/* A list of numbers, a list of structs and a map. */
+START_TEST(a_longer_list_takes_no_more_memory) {
+    static const int64_t seven = 7;
+    static const size_t lengths[] = {2000, 2000, 2000000}; /* the first call binds symbols */
+    tornado_column fields[2];
+    fields[0] = tornado_column_of(TORNADO_TYPE_INT64, &seven, 1);
+    fields[0].encoding = TORNADO_CONSTANT;
+    fields[1] = fields[0];
+    tornado_hasher *hasher = make_hasher(1, DEFAULT_PARAMETERS, NULL);
+    nested_job work = {.hasher = hasher};
+    size_t depths[COUNT_OF(lengths)];
+    size_t before = allocations;
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        tornado_column entries = parent_of(TORNADO_TYPE_STRUCT, NULL, lengths[i], fields, 2);
+        work.row[0] =
+            parent_of(TORNADO_TYPE_FIXED_LIST, NULL, 1, _i == 0 ? fields : &entries, lengths[i]);
+        work.row[0].flags = _i == 2 ? TORNADO_MAP : 0;
+        depths[i] = stack_used_by(hash_one_list, &work);
+    }
+    require(!work.failed && allocations == before && depths[2] <= depths[1],
+            "%d bytes of stack, then %d", (int)depths[1], (int)depths[2]);
+    tornado_destroy(hasher);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, calls_allocate_nothing_and_use_under_64_kib_of_stack, 0,
                         (int)tornado_kernel_count());
-    tcase_add_loop_test(tests, nested_calls_allocate_nothing_and_use_under_256_kib_of_stack, 0, (int)tornado_kernel_count());
+    tcase_add_loop_test(tests, nested_calls_allocate_nothing_and_use_under_256_kib_of_stack, 0,
+                        (int)tornado_kernel_count());
+    tcase_add_loop_test(tests, a_longer_list_takes_no_more_memory, 0, 3);
 }

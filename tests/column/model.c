@@ -128,7 +128,8 @@ static const uint64_t *words_of_depth(const tornado_hasher *hasher, size_t depth
     return words;
 }
 
-uint64_t model_digest(const tornado_hasher *hasher, size_t depth, const cell *members, size_t count) {
+uint64_t model_digest(const tornado_hasher *hasher, size_t depth, const cell *members,
+                      size_t count) {
     const uint64_t *n = words_of_depth(hasher, depth);
     uint8_t *bytes = calloc(count + 1, 8);
     for (size_t i = 0; i < count; i++) {
@@ -139,7 +140,8 @@ uint64_t model_digest(const tornado_hasher *hasher, size_t depth, const cell *me
     return digest;
 }
 
-uint64_t model_map_key(const tornado_hasher *hasher, size_t depth, const cell *entries, size_t count) {
+uint64_t model_map_key(const tornado_hasher *hasher, size_t depth, const cell *entries,
+                       size_t count) {
     const uint64_t *n = words_of_depth(hasher, depth);
     uint64_t product = 1;
     for (size_t i = 0; i < count; i++) {

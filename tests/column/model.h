@@ -25,8 +25,10 @@ uint64_t model_interval_key(const tornado_hasher *hasher, int64_t days, int64_t 
                             int64_t nanoseconds_per_tick);
 
 /* Of a list or struct, a map and a union at `depth`. */
-uint64_t model_digest(const tornado_hasher *hasher, size_t depth, const cell *members, size_t count);
-uint64_t model_map_key(const tornado_hasher *hasher, size_t depth, const cell *entries, size_t count);
+uint64_t model_digest(const tornado_hasher *hasher, size_t depth, const cell *members,
+                      size_t count);
+uint64_t model_map_key(const tornado_hasher *hasher, size_t depth, const cell *entries,
+                       size_t count);
 cell model_union(const tornado_hasher *hasher, size_t depth, size_t place, cell value);
 
 cell model_row(const tornado_hasher *hasher, const cell *cells, size_t width);

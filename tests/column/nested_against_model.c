@@ -15,9 +15,13 @@ static void *allocate_block(sampler *from, size_t size) {
 static void compare(const tornado_hasher *hasher, uint64_t round, size_t nesting, size_t count,
                     bool may_damage) {
     uint64_t seed = round;
-    sampler from = {.hasher = hasher, .state = next_random(&seed), .allocate = allocate_block,
-                    .nesting = nesting, .may_damage = may_damage};
-    const char *culprit = compare_with_model(&from, (tornado_type)ANY_TYPE, 1 + (round % 3 == 0), count);
+    sampler from = {.hasher = hasher,
+                    .state = next_random(&seed),
+                    .allocate = allocate_block,
+                    .nesting = nesting,
+                    .may_damage = may_damage};
+    const char *culprit =
+        compare_with_model(&from, (tornado_type)ANY_TYPE, 1 + (round % 3 == 0), count);
     require(culprit == NULL, "%s: round %d", culprit, (int)round);
     while (block_count > 0) {
         free(blocks[--block_count]);
@@ -65,7 +69,8 @@ START_TEST(a_string_in_any_pieces_has_the_hash_of_the_whole) {
         tornado_pieces_start(&pieces, hasher);
         for (size_t size = 0; size + piece_sizes[i] <= sizeof bytes; size += piece_sizes[i]) {
             tornado_pieces_add(&pieces, NULL, 0);
-            require(tornado_pieces_hash(&pieces) == tornado_hash_bytes(hasher, bytes, size), "%d bytes", (int)size);
+            require(tornado_pieces_hash(&pieces) == tornado_hash_bytes(hasher, bytes, size),
+                    "%d bytes", (int)size);
             tornado_pieces copy = pieces;
             tornado_pieces_add(&copy, bytes + size, sizeof bytes - size);
             require(tornado_pieces_hash(&copy) == tornado_hash_bytes(hasher, bytes, sizeof bytes),

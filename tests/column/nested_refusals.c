@@ -1,15 +1,19 @@
-/* Nested columns that are malformed or past a limit, and what may lie in rows that no value uses. */
+/* Nested columns that are malformed or past a limit, and what may lie in rows that no value uses.
+ */
 #include "arrays.h"
 #include "parents.h"
 #include "refusal.h"
 
 static const int64_t numbers[] = {1, 2, 3, 4};
-static const tornado_column child = {.size = sizeof child, .type = TORNADO_TYPE_INT64, .values = numbers, .length = 4};
+static const tornado_column child = {
+    .size = sizeof child, .type = TORNADO_TYPE_INT64, .values = numbers, .length = 4};
 
 static void refuses_as(tornado_column column, tornado_status status, const char *cause) {
     const tornado_column row[2] = {child, column};
-    REFUSES(tornado_hash_column(any_hasher(), &column, 2, hashes, &error), status, "column 0: ", cause);
-    REFUSES(tornado_partition_rows(any_hasher(), row, 2, 2, 9, partitions, &error), status, "column 1: ", cause);
+    REFUSES(tornado_hash_column(any_hasher(), &column, 2, hashes, &error), status,
+            "column 0: ", cause);
+    REFUSES(tornado_partition_rows(any_hasher(), row, 2, 2, 9, partitions, &error), status,
+            "column 1: ", cause);
 }
 
 static void refuses(tornado_column column, const char *cause) {
@@ -21,7 +25,8 @@ static tornado_column two_lists(const int32_t *offsets, const tornado_column *el
 }
 
 START_TEST(offsets_stay_in_order_and_within_the_child) {
-    refuses(two_lists((const int32_t[]){0, 2, 5}, &child), "past the child: list 1 has 3 elements from row 2 of 4");
+    refuses(two_lists((const int32_t[]){0, 2, 5}, &child),
+            "past the child: list 1 has 3 elements from row 2 of 4");
     refuses(two_lists((const int32_t[]){-1, 2, 4}, &child), "negative");
     tornado_column falling = two_lists((const int32_t[]){3, 2, 4}, &child);
     refuses(falling, "run backwards");
@@ -29,13 +34,15 @@ START_TEST(offsets_stay_in_order_and_within_the_child) {
     refuses(falling, "run backwards");
     const uint64_t wrapping[] = {0, 1, UINT64_MAX, 2};
     refuses(parent_of(TORNADO_TYPE_LIST_ENTRY, wrapping, 2, &child, 0), "list 1");
-    tornado_column views = parent_of(TORNADO_TYPE_LIST_VIEW64, (const int64_t[]){0, INT64_MAX}, 2, &child, 0);
+    tornado_column views =
+        parent_of(TORNADO_TYPE_LIST_VIEW64, (const int64_t[]){0, INT64_MAX}, 2, &child, 0);
     refuses(views, "sizes of its list views are missing");
     views.buffers = (const void *[]){(const int64_t[]){4, INT64_MAX}};
     views.buffer_count = 1;
     refuses(views, "past the child: list 1");
     refuses(parent_of(TORNADO_TYPE_FIXED_LIST, NULL, 2, &child, 3), "its length is 4, but 6 rows");
-    refuses_as(parent_of(TORNADO_TYPE_FIXED_LIST, NULL, 2, &child, SIZE_MAX / 2 + 1), TORNADO_TOO_LARGE, "address space");
+    refuses_as(parent_of(TORNADO_TYPE_FIXED_LIST, NULL, 2, &child, SIZE_MAX / 2 + 1),
+               TORNADO_TOO_LARGE, "address space");
     refuses(two_lists((const int32_t[]){0, 0, 0}, NULL), "pointer to its children is NULL");
 }
 END_TEST
@@ -54,7 +61,8 @@ END_TEST
 
 START_TEST(unions_need_known_codes_and_offsets_within_their_children) {
     const tornado_column children[2] = {child, child};
-    tornado_column mixed = parent_of(TORNADO_TYPE_SPARSE_UNION, (const uint8_t[]){1, 2}, 2, children, 2);
+    tornado_column mixed =
+        parent_of(TORNADO_TYPE_SPARSE_UNION, (const uint8_t[]){1, 2}, 2, children, 2);
     refuses(mixed, "element 1 has the unknown type code 2");
     const void *buffers[] = {(const uint8_t[]){2, 2}, (const int32_t[]){3, 4}};
     mixed.buffers = buffers;
@@ -108,8 +116,11 @@ START_TEST(depth_and_the_number_of_columns_are_limited) {
     for (size_t i = 1; i < COUNT_OF(levels); i++) {
         levels[i][0] = parent_of(TORNADO_TYPE_FIXED_LIST, NULL, 2, levels[i - 1], 1);
     }
-    ck_assert_int_eq(tornado_hash_column(any_hasher(), levels[TORNADO_MAX_NESTING], 2, hashes, NULL), TORNADO_OK);
-    refuses_as(levels[TORNADO_MAX_NESTING + 1][0], TORNADO_TOO_LARGE, ": it is nested more than 64 deep");
+    ck_assert_int_eq(
+        tornado_hash_column(any_hasher(), levels[TORNADO_MAX_NESTING], 2, hashes, NULL),
+        TORNADO_OK);
+    refuses_as(levels[TORNADO_MAX_NESTING + 1][0], TORNADO_TOO_LARGE,
+               ": it is nested more than 64 deep");
     for (size_t i = 1; i <= 40; i++) {
         levels[i][0] = levels[i][1] = parent_of(TORNADO_TYPE_STRUCT, NULL, 2, levels[i - 1], 2);
     }
@@ -129,7 +140,8 @@ END_TEST
 START_TEST(rows_that_no_value_uses_may_hold_anything) {
     const uint64_t inner_ranges[] = {0, 1, 99, 99, 1, 1};
     tornado_column inner = parent_of(TORNADO_TYPE_LIST_ENTRY, inner_ranges, 3, &child, 0);
-    tornado_column outer = parent_of(TORNADO_TYPE_LIST_ENTRY, (const uint64_t[]){0, 1, 2, 1}, 2, &inner, 0);
+    tornado_column outer =
+        parent_of(TORNADO_TYPE_LIST_ENTRY, (const uint64_t[]){0, 1, 2, 1}, 2, &inner, 0);
     tornado_column clean_inner = two_lists((const int32_t[]){0, 1, 2}, &child);
     tornado_column clean = parent_of(TORNADO_TYPE_FIXED_LIST, NULL, 2, &clean_inner, 1);
     ck_assert_int_eq(tornado_hash_column(any_hasher(), &outer, 2, hashes, NULL), TORNADO_OK);
@@ -139,7 +151,8 @@ START_TEST(rows_that_no_value_uses_may_hold_anything) {
     refuses(outer, "at depth 1, child 0: offsets run past the child");
 
     /* Offsets that lead far outside the data, under a NULL struct. */
-    tornado_column text = tornado_column_of(TORNADO_TYPE_OFFSETS32, (const int32_t[]){0, 1, INT32_MAX, 1, 2}, 4);
+    tornado_column text =
+        tornado_column_of(TORNADO_TYPE_OFFSETS32, (const int32_t[]){0, 1, INT32_MAX, 1, 2}, 4);
     text.data = "ab";
     tornado_column records = parent_of(TORNADO_TYPE_STRUCT, NULL, 4, &text, 1);
     tornado_column lists = two_lists((const int32_t[]){0, 2, 4}, &records);
@@ -159,7 +172,8 @@ START_TEST(an_arrow_array_is_a_column_that_can_be_sliced_and_selected) {
     column.length = 3;
     column.selection = (const uint32_t[]){2, 0};
     ck_assert_int_eq(tornado_hash_column(any_hasher(), &column, 2, hashes, NULL), TORNADO_OK);
-    ck_assert(hashes[0] == tornado_hash(any_hasher(), 4) && hashes[1] == tornado_hash(any_hasher(), 2));
+    ck_assert(hashes[0] == tornado_hash(any_hasher(), 4) &&
+              hashes[1] == tornado_hash(any_hasher(), 2));
     column.validity = numbers;
     REFUSES(tornado_hash_column(any_hasher(), &column, 2, hashes, &error), TORNADO_BAD_COLUMN,
             "column 0", "its own encoding and validity");

@@ -4,7 +4,8 @@
 enum { MOST_CHILDREN = 3 };
 
 /* The sampler's place moves down for the child, and back. */
-static sample sample_child(sampler *from, tornado_type type, size_t rows, size_t deeper, bool is_alone) {
+static sample sample_child(sampler *from, tornado_type type, size_t rows, size_t deeper,
+                           bool is_alone) {
     sampler before = *from;
     from->nesting -= from->nesting > 0;
     from->depth += deeper;
@@ -29,7 +30,8 @@ static const tornado_column *keep_children(sampler *from, tornado_column *parent
     return columns;
 }
 
-static void keep_buffers(sampler *from, tornado_column *column, const void *first, const void *second) {
+static void keep_buffers(sampler *from, tornado_column *column, const void *first,
+                         const void *second) {
     column->buffer_count = second != NULL ? 2 : first != NULL;
     const void **buffers = from->allocate(from, column->buffer_count * sizeof *buffers);
     for (size_t i = 0; i < column->buffer_count; i++) {
@@ -62,8 +64,9 @@ static void sample_structs(sampler *from, sample *made) {
         for (size_t j = 0; j < width; j++) {
             members[j] = fields[j].cells[column->offset + e];
         }
-        cell whole = is_row ? model_row(from->hasher, members, width)
-                            : (cell){false, model_digest(from->hasher, from->depth, members, width)};
+        cell whole = is_row
+                         ? model_row(from->hasher, members, width)
+                         : (cell){false, model_digest(from->hasher, from->depth, members, width)};
         made->cells[e] = (cell){made->cells[e].is_null || whole.is_null, whole.key};
     }
 }
@@ -94,7 +97,8 @@ static size_t choose_ranges(sampler *from, tornado_column *column, range *ranges
 }
 
 /* Views and entries keep their junk under a NULL. A constant child has room for any damage. */
-static void store_ranges(sampler *from, sample *made, const range *ranges, size_t end, bool is_bounded) {
+static void store_ranges(sampler *from, sample *made, const range *ranges, size_t end,
+                         bool is_bounded) {
     tornado_column *column = &made->column;
     tornado_type type = column->type;
     size_t size = type == TORNADO_TYPE_LIST32 || type == TORNADO_TYPE_LIST_VIEW32 ? 4 : 8;
@@ -124,7 +128,8 @@ static void sample_lists(sampler *from, sample *made) {
     size_t rows = choose_ranges(from, column, ranges);
     bool is_map = choose(from, 4) == 0;
     from->holds_entries = is_map;
-    sample child = sample_child(from, is_map ? TORNADO_TYPE_STRUCT : (tornado_type)ANY_TYPE, rows, 1, false);
+    sample child =
+        sample_child(from, is_map ? TORNADO_TYPE_STRUCT : (tornado_type)ANY_TYPE, rows, 1, false);
     column->flags |= is_map ? TORNADO_MAP : 0;
     column->data = keep_children(from, column, &child, 1, rows);
     if (column->type != TORNADO_TYPE_FIXED_LIST) {
@@ -148,7 +153,8 @@ static void sample_unions(sampler *from, sample *made) {
     column->flags |= is_variant ? TORNADO_VARIANT : 0;
     sample children[MOST_CHILDREN];
     for (size_t j = 0; j < column->width; j++) {
-        children[j] = sample_child(from, (tornado_type)ANY_TYPE, rows, !is_variant, is_variant && from->is_alone);
+        children[j] = sample_child(from, (tornado_type)ANY_TYPE, rows, !is_variant,
+                                   is_variant && from->is_alone);
     }
     column->data = keep_children(from, column, children, column->width, rows);
     uint8_t *tags = junk_values(from, column, 1, 0);
@@ -161,7 +167,8 @@ static void sample_unions(sampler *from, sample *made) {
             tags[e] = codes != NULL ? codes[place] : (uint8_t)place;
             put_number(offsets, column->offset + e, 4, row);
             cell value = children[place].cells[row];
-            made->cells[e] = is_variant ? value : model_union(from->hasher, from->depth, place, value);
+            made->cells[e] =
+                is_variant ? value : model_union(from->hasher, from->depth, place, value);
         }
     }
     damage(from, tags, column->length);

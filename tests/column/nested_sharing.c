@@ -27,7 +27,8 @@ static void expect_doubling(const tornado_column *top) {
 
 START_TEST(overlapping_lists_share_their_elements_at_every_depth) {
     static const uint64_t ranges[] = {0, 2, 1, 2, 2, 2, 0, 2};
-    tornado_column levels[DEPTH + 1] = {tornado_column_of(TORNADO_TYPE_INT64, (const int64_t[]){5, 6, 7, 5}, 4)};
+    tornado_column levels[DEPTH + 1] = {
+        tornado_column_of(TORNADO_TYPE_INT64, (const int64_t[]){5, 6, 7, 5}, 4)};
     for (size_t i = 1; i <= DEPTH; i++) {
         levels[i] = parent_of(TORNADO_TYPE_LIST_ENTRY, ranges, LENGTH + 1, &levels[i - 1], 0);
     }
@@ -58,12 +59,15 @@ START_TEST(a_long_list_is_hashed_once_for_all_its_views) {
     for (size_t row = 0; row < ROWS; row++) {
         ranges[2 * row + 1] = SIZE - row % LISTS;
     }
-    tornado_column elements = tornado_column_of(_i ? TORNADO_TYPE_INT8 : TORNADO_TYPE_INT64, zeros, SIZE);
+    tornado_column elements =
+        tornado_column_of(_i ? TORNADO_TYPE_INT8 : TORNADO_TYPE_INT64, zeros, SIZE);
     tornado_column lists = parent_of(TORNADO_TYPE_LIST_ENTRY, ranges, ROWS, &elements, 0);
     ck_assert_int_eq(tornado_hash_column(hasher, &lists, ROWS, hashes, NULL), TORNADO_OK);
     for (size_t row = 0; row < ROWS; row++) {
-        require(hashes[row] == (row < LISTS ? tornado_hash(hasher, model_digest(hasher, 0, cells, SIZE - row))
-                                            : hashes[row - LISTS]), "row %d", (int)row);
+        require(hashes[row] ==
+                    (row < LISTS ? tornado_hash(hasher, model_digest(hasher, 0, cells, SIZE - row))
+                                 : hashes[row - LISTS]),
+                "row %d", (int)row);
     }
     free(zeros);
     free(ranges);

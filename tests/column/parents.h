@@ -12,7 +12,8 @@ static inline tornado_column parent_of(tornado_type type, const void *values, si
     return parent;
 }
 
-static inline tornado_column dictionary_of(const uint8_t *indices, size_t length, const tornado_column *values) {
+static inline tornado_column dictionary_of(const uint8_t *indices, size_t length,
+                                           const tornado_column *values) {
     tornado_column column = tornado_column_of(TORNADO_TYPE_UINT8, indices, length);
     column.encoding = TORNADO_DICTIONARY;
     column.dictionary = values;

@@ -234,8 +234,9 @@ static void sample_intervals(sampler *from, sample *made) {
         put_number(values, 0, 4, (uint64_t)first);
         put_number(values, 1, size > 4 ? 4 : 0, (uint64_t)second);
         put_number(values, 1, size > 8 ? 8 : 0, (uint64_t)ticks);
-        made->cells[e].key = model_interval_key(from->hasher, kind == 1 ? first : 30 * first + second,
-                                                kind == 1 ? second : ticks, tick_lengths[kind]);
+        made->cells[e].key =
+            model_interval_key(from->hasher, kind == 1 ? first : 30 * first + second,
+                               kind == 1 ? second : ticks, tick_lengths[kind]);
     }
 }
 

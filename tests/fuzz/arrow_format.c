@@ -95,7 +95,8 @@ static void make_buffers(sampler *from, node *made) {
     static const int64_t view_data_size = VIEW_DATA;
     kind kind = made->layout.kind;
     size_t total = made->offset + made->length;
-    size_t size = kind == BITS ? (total + 7) / 8 : (total + (kind == OFFSETS || kind == LIST)) * made->layout.size;
+    size_t size = kind == BITS ? (total + 7) / 8
+                               : (total + (kind == OFFSETS || kind == LIST)) * made->layout.size;
     made->values = junk(from, size);
     if (kind == OFFSETS) {
         make_offsets(from, made);
@@ -106,12 +107,14 @@ static void make_buffers(sampler *from, node *made) {
         made->data = junk(from, total * (kind == LIST_VIEW ? made->layout.size : 4));
     }
     const void *buffers[] = {made->validity, made->values, made->data, &view_data_size};
-    size_t count = kind == NULLS || kind == RUNS ? 0
+    size_t count = kind == NULLS || kind == RUNS                                  ? 0
                    : kind == STRUCT || kind == FIXED_LIST || kind == SPARSE_UNION ? 1
-                   : kind == VIEWS ? 4 : 2 + (kind == OFFSETS || kind == LIST_VIEW);
+                   : kind == VIEWS                                                ? 4
+                                   : 2 + (kind == OFFSETS || kind == LIST_VIEW);
     made->array.n_buffers = (int64_t)count;
     made->array.buffers = allocate_block(from, count * sizeof *buffers);
-    memcpy((void *)made->array.buffers, (const void *)(buffers + (kind >= SPARSE_UNION)), count * sizeof *buffers);
+    memcpy((void *)made->array.buffers, (const void *)(buffers + (kind >= SPARSE_UNION)),
+           count * sizeof *buffers);
 }
 
 static node *make_flat(sampler *from, const char *format, size_t length, bool nullable) {
@@ -127,7 +130,8 @@ static node *make_flat(sampler *from, const char *format, size_t length, bool nu
         (struct ArrowSchema){.format = format, .name = format, .release = release_schema};
     made->array = (struct ArrowArray){
         .length = (int64_t)length, .offset = (int64_t)made->offset, .release = release_array};
-    if (nullable && made->layout.kind != RUNS && made->layout.kind < SPARSE_UNION && choose(from, 2)) {
+    if (nullable && made->layout.kind != RUNS && made->layout.kind < SPARSE_UNION &&
+        choose(from, 2)) {
         make_validity(from, made);
     }
     make_buffers(from, made);
@@ -281,11 +285,12 @@ static void make_dictionary(sampler *from, node *made, size_t depth) {
 static node *make_node(sampler *from, size_t length, size_t depth) {
     enum { DICTIONARY, RUN_END, NESTED };
     size_t shape = choose(from, 6);
-    const char *format = shape == DICTIONARY && !damages(from)
-                             ? known_formats[choose(from, INDEX_FORMATS)].format
-                         : shape == RUN_END             ? "+r"
-                         : shape == NESTED ? known_formats[COUNT_OF(known_formats) - 1 - choose(from, NESTED_FORMATS)].format
-                                                        : choose_format(from);
+    const char *format =
+        shape == DICTIONARY && !damages(from) ? known_formats[choose(from, INDEX_FORMATS)].format
+        : shape == RUN_END                    ? "+r"
+        : shape == NESTED
+            ? known_formats[COUNT_OF(known_formats) - 1 - choose(from, NESTED_FORMATS)].format
+            : choose_format(from);
     node *made = make_flat(from, format, length, true);
     if (depth == DEEPEST) {
         may_be_refused |= made->layout.kind >= STRUCT;
@@ -296,10 +301,10 @@ static node *make_node(sampler *from, size_t length, size_t depth) {
     } else if (made->layout.kind == RUNS) {
         make_runs(from, made, depth);
     } else if (made->layout.kind >= SPARSE_UNION) {
- make_unions(from, made, depth);
-} else if (made->layout.kind >= LIST) {
-make_lists(from, made, depth);
-}
+        make_unions(from, made, depth);
+    } else if (made->layout.kind >= LIST) {
+        make_lists(from, made, depth);
+    }
     damage_values(from, made);
     damage_structs(from, made);
     return made;
@@ -333,9 +338,10 @@ static uint64_t key_at(const tornado_hasher *hasher, const node *in, size_t at) 
     }
     case INTERVAL: {
         int64_t first = get(value, 0, 4, true);
-        return size == 4 ? model_interval_key(hasher, 30 * first, 0, 1)
-             : size == 8 ? model_interval_key(hasher, first, get(value, 1, 4, true), 1000000)
-             : model_interval_key(hasher, 30 * first + get(value, 1, 4, true), get(value, 1, 8, true), 1);
+        return size == 4   ? model_interval_key(hasher, 30 * first, 0, 1)
+               : size == 8 ? model_interval_key(hasher, first, get(value, 1, 4, true), 1000000)
+                           : model_interval_key(hasher, 30 * first + get(value, 1, 4, true),
+                                                get(value, 1, 8, true), 1);
     }
     case VIEWS:
         size = (size_t)get(value, 0, 4, false);
@@ -377,15 +383,17 @@ static cell read_struct(place where, const node *in, size_t at) {
 static cell read_list(place where, const node *in, size_t at) {
     size_t size = in->layout.size;
     int64_t start = size == 0 ? (int64_t)at * FIXED_LIST_WIDTH : get(in->values, at, size, true);
-    int64_t count = size == 0 ? FIXED_LIST_WIDTH
+    int64_t count = size == 0                 ? FIXED_LIST_WIDTH
                     : in->layout.kind == LIST ? get(in->values, at + 1, size, true) - start
                                               : get(in->data, at, size, true);
     EXPECT(start >= 0 && count >= 0 && (size_t)(start + count) <= in->children[0]->length);
     cell *members = calloc((size_t)count + 1, sizeof *members);
     for (int64_t i = 0; i < count; i++) {
-        members[i] = read_cell((place){where.hasher, where.depth + 1, false}, in->children[0], (size_t)(start + i));
+        members[i] = read_cell((place){where.hasher, where.depth + 1, false}, in->children[0],
+                               (size_t)(start + i));
     }
-    uint64_t key = (in->is_map ? model_map_key : model_digest)(where.hasher, where.depth, members, (size_t)count);
+    uint64_t key = (in->is_map ? model_map_key : model_digest)(where.hasher, where.depth, members,
+                                                               (size_t)count);
     free(members);
     return (cell){false, key};
 }
@@ -406,11 +414,12 @@ static cell read_cell(place where, const node *in, size_t index) {
     if (is_undefined || kind == NULLS || (in->validity != NULL && !bit_at(in->validity, at))) {
         return (cell){.is_null = true};
     }
-    return kind == RUNS ? read_cell(where, in->children[1], at / in->run_length)
+    return kind == RUNS             ? read_cell(where, in->children[1], at / in->run_length)
            : in->dictionary != NULL ? read_cell(where, in->dictionary, (size_t)number_at(in, at))
-           : kind == STRUCT ? read_struct(where, in, at)
-           : kind >= SPARSE_UNION ? read_union(where, in, at)
-           : kind >= LIST ? read_list(where, in, at) : (cell){false, key_at(where.hasher, in, at)};
+           : kind == STRUCT         ? read_struct(where, in, at)
+           : kind >= SPARSE_UNION   ? read_union(where, in, at)
+           : kind >= LIST           ? read_list(where, in, at)
+                                    : (cell){false, key_at(where.hasher, in, at)};
 }
 
 /* NOLINTEND(misc-no-recursion) */

@@ -75,9 +75,19 @@ static const struct {
                      {"d:76,0,256", {SIGNED, 32}},
                      {"_pli128", {SIGNED, 16}},
                      {"_plu128", {UNSIGNED, 16}},
-                     {"tiM", {INTERVAL, 4}}, {"tiD", {INTERVAL, 8}}, {"tin", {INTERVAL, 16}},
-{"+x", {KEYLESS, 0}},
-{"+s", {STRUCT, 0}}, {"+l", {LIST, 4}}, {"+L", {LIST, 8}}, {"+m", {LIST, 4}}, {"+vl", {LIST_VIEW, 4}}, {"+vL", {LIST_VIEW, 8}}, {"+w:2", {FIXED_LIST, 0}}, {"+us:5,0", {SPARSE_UNION, 1}}, {"+ud:5,0", {DENSE_UNION, 1}}};
+                     {"tiM", {INTERVAL, 4}},
+                     {"tiD", {INTERVAL, 8}},
+                     {"tin", {INTERVAL, 16}},
+                     {"+x", {KEYLESS, 0}},
+                     {"+s", {STRUCT, 0}},
+                     {"+l", {LIST, 4}},
+                     {"+L", {LIST, 8}},
+                     {"+m", {LIST, 4}},
+                     {"+vl", {LIST_VIEW, 4}},
+                     {"+vL", {LIST_VIEW, 8}},
+                     {"+w:2", {FIXED_LIST, 0}},
+                     {"+us:5,0", {SPARSE_UNION, 1}},
+                     {"+ud:5,0", {DENSE_UNION, 1}}};
 
 /* Reads up to three 32-bit numbers between commas. 0 if the text is anything else. */
 static inline size_t read_numbers(const char *text, long long numbers[3]) {

@@ -4,10 +4,14 @@
 #include "support/suite.h"
 #include "tornadohash/collisions.h"
 
-#define STRING(size) {TORNADO_LAYER_STRING, size}
-#define LIST(size) {TORNADO_LAYER_LIST, size}
-#define MAP(size) {TORNADO_LAYER_MAP, size}
-#define ROW {TORNADO_LAYER_ROW, 0}
+#define STRING(size)                                                                               \
+    { TORNADO_LAYER_STRING, size }
+#define LIST(size)                                                                                 \
+    { TORNADO_LAYER_LIST, size }
+#define MAP(size)                                                                                  \
+    { TORNADO_LAYER_MAP, size }
+#define ROW                                                                                        \
+    { TORNADO_LAYER_ROW, 0 }
 
 static const struct {
     size_t count;
@@ -27,9 +31,11 @@ static const struct {
 
 START_TEST(layers_add_their_chances_for_every_pair) {
     double bound = -1;
-    ck_assert_int_eq(tornado_collision_bound(types[_i].layers, types[_i].count, 1000, &bound, NULL), TORNADO_OK);
+    ck_assert_int_eq(tornado_collision_bound(types[_i].layers, types[_i].count, 1000, &bound, NULL),
+                     TORNADO_OK);
     ck_assert(ldexp(bound, 64) == 499500 * types[_i].chance);
-    ck_assert_int_eq(tornado_collision_bound(types[_i].layers, types[_i].count, 1, &bound, NULL), TORNADO_OK);
+    ck_assert_int_eq(tornado_collision_bound(types[_i].layers, types[_i].count, 1, &bound, NULL),
+                     TORNADO_OK);
     ck_assert(bound == 0);
 }
 END_TEST
