@@ -100,7 +100,7 @@ run_timings() {
         --results "$results" "${quick[@]}" "${own_flags[@]}"
 }
 
-# Nothing in the next two is timed, so one compiler is enough.
+# Nothing in the next three is timed, so one compiler is enough.
 build_untimed() {
     configure_bench "${compilers[0]}"
     build_targets "$(tree_of "${compilers[0]}")" "$1"
@@ -128,6 +128,15 @@ run_curves() {
     bench_python -m experiments.curves "$results" "${quick[@]}"
 }
 
+build_why() { build_untimed tornado_why; }
+
+# It takes seconds, so --quick only changes where the picture goes.
+run_why() {
+    mkdir -p "$results"
+    "$build/$(tree_of "${compilers[0]}")/bin/tornado_why" >"$results/why.csv"
+    bench_python -m why "$results" "${quick[@]}"
+}
+
 # With --quick, one compiler shows that it all runs.
 estimate_compilers() { if [ "${#quick[@]}" = 0 ]; then echo gcc clang; else echo gcc; fi; }
 
@@ -143,7 +152,7 @@ build_traced() {
     fi
     say "building for $1 with $2"
     quietly cmake -S "$root/bench/estimates/program" -B "$build/$tree" -G Ninja "${options[@]}"
-    build_targets "$tree" estimate_trace
+    build_targets "$tree" estimate_trace default_kernel
 }
 
 build_estimates() {

@@ -7,12 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from manual import machine
+from manual import machine, records
 from manual.markdown import NOTHING, Table, number, per_compiler, side_by_side
 from manual.page import ROOT, write_page
-from report.figures import keys_case, peer_case
+from report.figures import BATCH_KEYS, Figures, keys_case, peer_case
 from report.tables import NUMBERS, STRINGS
 
+from .defaults import MODEL_OF, default_table, gains
 from .model import CORES, Core, cycles_per_item
 from .traces import Traces, on_arm, on_x86
 
@@ -59,32 +60,60 @@ CASES = [
 ]
 
 
-def core_table(core: Core, rows: list[Row], builds: list[Traces]) -> Table:
+Cycles = dict[str, list[float]]  # by a case's full name, under each compiler
+
+
+def simulate(core: Core, builds: list[Traces]) -> Cycles:
     """`builds` has the traces of each compiler."""
-    ours = (name.rpartition("/") for name in builds[0])
-    kernels = sorted({k for case, _, k in ours if case == rows[0].case} - {core.lacks})
+    names = [name for name in builds[0] if not name.endswith(f"/{core.lacks}")]
 
     def cycles(name: str) -> list[float]:
         return [cycles_per_item(traces[name], core) for traces in builds]
 
-    def line(row: Row) -> list[str]:
-        peer = number(min(cycles(row.peer))) if row.peer else NOTHING
-        return [row.label, *(per_compiler(cycles(f"{row.case}/{k}")) for k in kernels), peer]
-
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        lines = list(pool.map(line, rows))
+        return dict(zip(names, pool.map(cycles, names), strict=True))
+
+
+def core_table(rows: list[Row], cycles: Cycles) -> Table:
+    parts = (name.rpartition("/") for name in cycles)
+    kernels = sorted(kernel for case, _, kernel in parts if case == rows[0].case)
+    lines = [
+        [
+            row.label,
+            *(per_compiler(cycles[f"{row.case}/{kernel}"]) for kernel in kernels),
+            number(min(cycles[row.peer])) if row.peer else NOTHING,
+        ]
+        for row in rows
+    ]
     return Table(["cycles per row", *(f"`{kernel}`" for kernel in kernels), "yardstick"], lines)
 
 
-def tables_of(target: str, compilers: list[str], rows: list[Row]) -> dict[str, Table]:
-    programs = [ROOT / f"build/estimate-{target}-{name}/estimate_trace" for name in compilers]
+def estimate(target: str, compilers: list[str], rows: list[Row]) -> dict[Core, Cycles]:
+    programs = [tree_of(target, compiler) / "estimate_trace" for compiler in compilers]
     cases = [name for row in rows for name in (row.case, row.peer) if name]
     builds = TRACERS[target](programs, cases)
-    tables = {}
+    found = {}
     for core in CORES[target]:
-        tables[core.name] = core_table(core, rows, builds)
-        print(side_by_side({core.title: tables[core.name]}), end="\n\n", flush=True)
-    return tables
+        found[core] = simulate(core, builds)
+        print(side_by_side({core.title: core_table(rows, found[core])}), end="\n\n", flush=True)
+    return found
+
+
+def tree_of(target: str, compiler: str) -> Path:
+    return ROOT / "build" / f"estimate-{target}-{compiler}"
+
+
+def defaults_of(found: dict[Core, Cycles], rows: list[Row], compiler: str) -> Table:
+    cases = [row.case for row in rows]
+    modelled = {
+        core.title: gains(cases, cycles.__getitem__)
+        for core, cycles in found.items()
+        if core.title in MODEL_OF.values()
+    }
+    timed_cases = [case.replace(f"/{ROWS}", f"/{BATCH_KEYS}") for case in cases]
+    recorded = [Figures(entry) for entry in records.load("library")]
+    program = tree_of("x86_64", compiler) / "default_kernel"
+    return default_table(program, timed_cases, recorded, modelled)
 
 
 def main() -> None:
@@ -99,9 +128,14 @@ def main() -> None:
     if not rows:
         parser.error(f"no case matches; there are {', '.join(row.case for row in CASES)}")
     compilers = given.compilers.split()
-    parts: dict[str, Table | str] = {}
+    rows = rows[:1] if given.quick else rows
+    found: dict[Core, Cycles] = {}
     for target in [given.target] if given.target else TRACERS:
-        parts |= tables_of(target, compilers, rows[:1] if given.quick else rows)
+        found |= estimate(target, compilers, rows)
+    parts: dict[str, Table | str] = {core.name: core_table(rows, found[core]) for core in found}
+    if given.target != "aarch64":
+        parts["defaults"] = defaults_of(found, rows, compilers[0])
+        print(parts["defaults"])
     if not (given.only or given.target):
         commit = machine.describe()["commit"]
         parts["origin"] = f"These are of commit {commit}, built by {' / '.join(compilers)}."

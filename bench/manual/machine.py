@@ -62,6 +62,13 @@ def microarchitecture(facts: dict[str, str]) -> str:
     return next(known, f"{vendor} family {family} model {model}")
 
 
+def identity(design: str) -> tuple[str, int, int]:
+    """The vendor, family and model of one x86 CPU of that design."""
+    return next(
+        (*maker, designs[design][0]) for maker, designs in _X86.items() if design in designs
+    )
+
+
 def _commit() -> str:
     git = ["git", "-C", str(ROOT)]
     commit = _output(*git, "rev-parse", "--short=7", "HEAD")

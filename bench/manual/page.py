@@ -39,20 +39,31 @@ def fill(page: str, parts: Parts) -> str:
     return _GENERATED.sub(filled, page)
 
 
+def save_chart(figure: "Figure", name: str, folder: Path) -> Path:
+    path = folder / "charts" / f"{name}.svg"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Without these two entries, the file's bytes depend on the data alone.
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
+    return path
+
+
+def read_page(name: str) -> str:
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
 def write_page(
     name: str,
     parts: Parts,
     charts: Mapping[str, "Figure"] | None = None,
     draft_folder: Path | None = None,
 ) -> None:
-    """Fills a page of the manual, and saves each chart as charts/NAME.svg. Given a folder, it
+    """Fills a page, named from docs/, and saves each chart as charts/NAME.svg. Given a folder, it
     writes a marked draft there and leaves the manual alone."""
-    text = fill((DOCS / name).read_text(encoding="utf-8"), parts)
-    folder = draft_folder or DOCS
-    (folder / "charts").mkdir(parents=True, exist_ok=True)
+    text = fill(read_page(name), parts)
     for chart, figure in (charts or {}).items():
-        # Without these two entries, the file's bytes depend on the data alone.
-        figure.savefig(folder / "charts" / f"{chart}.svg", metadata={"Date": None, "Creator": None})
+        save_chart(figure, chart, draft_folder or DOCS)
+    path = draft_folder / Path(name).name if draft_folder else (DOCS / name).resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
     warning = f"{QUICK_WARNING}\n\n" if draft_folder else ""
-    (folder / name).write_text(warning + text, encoding="utf-8")
-    print(f"Wrote {folder / name}")
+    path.write_text(warning + text, encoding="utf-8")
+    print(f"Wrote {path}")

@@ -1,6 +1,7 @@
 """Reading a trace, and preparing it for llvm-mca."""
 
 import pytest
+from estimates.defaults import default_row, gains
 from estimates.model import ICE_LAKE, X86_BRANCHES, rewrite
 from estimates.traces import printed_addresses
 
@@ -22,3 +23,22 @@ def test_steps_and_jumps_give_each_cases_addresses():
 )
 def test_an_instruction_of_the_right_price_stands_in(executed, modelled):
     assert rewrite(executed, X86_BRANCHES + ICE_LAKE) == modelled
+
+
+def test_a_gain_needs_both_kernels():
+    times = {"a/avx2": [6, 8], "a/avx512vbmi": [3, 2], "b/avx2": [1, 1]}
+    assert gains("ab", lambda case: times.get(case, [])) == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("family", "default", "measured", "decided_by", "mean"),
+    [
+        ("Zen 4", "avx512vbmi", [], "the estimate", "2.00"),
+        ("Zen 5", "avx512vbmi", [], "the estimate for Zen 4", "2.00"),
+        ("Zen 4", "avx2", [], "a choice against the estimate", "2.00"),
+        ("Zen 4", "avx2", [0.5], "measurement", "0.50"),
+        ("Zen 4", "avx512vbmi", [0.5], "a choice against measurement", "0.50"),
+    ],
+)
+def test_the_page_says_what_decided_a_default(family, default, measured, decided_by, mean):
+    assert default_row(family, default, measured, [1, 4])[2:4] == [decided_by, mean]

@@ -27,3 +27,8 @@ target_compile_definitions(estimate_trace PRIVATE
 # Static, so that every traced address is in its disassembly.
 target_link_libraries(estimate_trace PRIVATE tornadohash -static)
 tornado_set_warnings(estimate_trace)
+
+add_executable(default_kernel default_kernel.c)
+target_include_directories(default_kernel PRIVATE ${bench}/..)
+target_link_libraries(default_kernel PRIVATE tornadohash)
+tornado_set_warnings(default_kernel)

@@ -1,0 +1,1 @@
+"""The picture in the README: why one would pay for this hash."""
