@@ -27,6 +27,8 @@ def compare(trees: list[Path], results: Path, flags: list[str]) -> None:
         then, now = _program(tree, results, "_against"), _program(tree, results)
         print(against.summary(now.saved.stem, against.measure(then, now, flags)), end="\n\n")
         sys.stdout.flush()
+        then.save()
+        now.save()
 
 
 def render(saved: list[Path], results: Path, _: list[str]) -> None:

@@ -34,7 +34,7 @@ class Program:
     def run_names(self, flags: list[str]) -> list[str]:
         return _run([str(self.path), *flags, "--benchmark_list_tests"]).split()
 
-    def run_round(self, flags: list[str]) -> None:
+    def run_round(self, flags: list[str]) -> list[Repetition]:
         self.saved.parent.mkdir(parents=True, exist_ok=True)
         one_round = self.saved.with_suffix(".round")
         try:
@@ -43,12 +43,17 @@ class Program:
         finally:
             one_round.unlink(missing_ok=True)
         self.context = self.context or document["context"] | {"origin": machine.describe()}
-        self.repetitions += [one for one in document["benchmarks"] if "aggregate_name" not in one]
+        added = [one for one in document["benchmarks"] if "aggregate_name" not in one]
+        self.repetitions += added
+        return added
+
+    def save(self) -> None:
         self.saved.write_text(json.dumps({"context": self.context, "benchmarks": self.repetitions}))
 
 
-def run_in_turns(programs: list[Program], flags: list[str], rounds: int = ROUNDS) -> None:
-    for number in range(1 if "--quick" in flags else rounds):
+def run_in_turns(programs: list[Program], flags: list[str]) -> None:
+    for number in range(1 if "--quick" in flags else ROUNDS):
         for program in reversed(programs) if number % 2 else programs:
             print(f"== round {number + 1} of {program.saved.stem}", file=sys.stderr)
             program.run_round(flags)
+            program.save()
