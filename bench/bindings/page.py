@@ -27,7 +27,7 @@ def _compiler() -> str:
 
 
 def _every_cpu(marker: str, entries: list[records.Entry]) -> Table:
-    recorded = {entry["cpu"]: entry["tables"].get(marker) for entry in entries}
+    recorded = {records.title(entry): entry["tables"].get(marker) for entry in entries}
     return side_by_side({cpu: Table(rows[0], rows[1:]) for cpu, rows in recorded.items() if rows})
 
 

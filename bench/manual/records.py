@@ -9,7 +9,7 @@ from .page import ROOT
 
 FOLDER = ROOT / "bench" / "records"
 
-# The keys of machine.describe(), an optional "note", and the suite's own.
+# The keys of machine.describe(), an optional "label" and "note", and the suite's own.
 Entry = dict[str, Any]
 
 
@@ -44,7 +44,12 @@ def save(suite: str, entry: Entry) -> None:
     path.write_text(_format(suites | {suite: entry}) + "\n", encoding="utf-8")
 
 
+def title(entry: Entry) -> str:
+    """The CPU, with any label that has to stand beside each of its figures."""
+    return f"{entry['cpu']} ({entry['label']})" if "label" in entry else str(entry["cpu"])
+
+
 def origin(entry: Entry, *details: str) -> str:
     """A list item that says where an entry's figures come from."""
     sentences = [f"{entry['hardware']}.", f"Commit {entry['commit']}.", *details, entry.get("note")]
-    return f"- **{entry['cpu']}:** {' '.join(filter(None, sentences))}"
+    return f"- **{title(entry)}:** {' '.join(filter(None, sentences))}"

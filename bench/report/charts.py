@@ -21,7 +21,7 @@ def _panels(cpus: list[Figures], height: float, title: str) -> tuple[Figure, lis
     figure, panels = new_chart(columns, rows, height=rows * height, share_y=True)
     figure.suptitle(title, x=0.01, ha="left")
     for panel, figures in zip(panels, cpus, strict=False):
-        panel.set_title(f"{figures.cpu}, commit {figures.entry['commit'].split()[0]}")
+        panel.set_title(figures.cpu)
     for spare in panels[len(cpus) :]:
         spare.set_visible(False)
     return figure, panels[: len(cpus)]

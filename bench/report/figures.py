@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fnmatch import fnmatchcase
 
 from manual.markdown import NOTHING, Table, number, per_compiler, side_by_side
-from manual.records import Entry
+from manual.records import Entry, title
 
 BATCH_KEYS = 2048
 MOST_KEYS = 50_000_000
@@ -27,7 +27,7 @@ class Figures:
 
     def __init__(self, entry: Entry) -> None:
         self.entry = entry
-        self.cpu: str = entry["cpu"]
+        self.cpu = title(entry)
         self.kernels: list[str] = entry["kernels"]
         self.default = self.kernels[0]
 

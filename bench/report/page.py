@@ -1,13 +1,13 @@
-"""Records a whole run, and writes docs/performance.md and the features' pages from all records."""
+"""Records a whole run, and writes the pages that show the library's suite from all records."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from manual import records
 from manual.markdown import Table, number
-from manual.page import write_page
+from manual.page import markers, read_page, write_page
 
-from . import features, peers, tables
+from . import features, peers, readme, tables
 from .figures import Figures, for_each
 from .ratios import speed_table
 from .results import entry_of, load_run
@@ -52,6 +52,8 @@ def write(entries: list[records.Entry], draft_folder: Path | None = None) -> Non
     write_page(PAGE, parts, drawn, draft_folder)
     for name, made in features.pages(cpus).items():
         write_page(name, made, draft_folder=draft_folder)
+    if readme.MARKER in markers(read_page(readme.PAGE)):
+        write_page(readme.PAGE, {readme.MARKER: readme.speeds(cpus)}, draft_folder=draft_folder)
 
 
 def report(paths: list[Path], results: Path) -> None:

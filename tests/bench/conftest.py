@@ -58,5 +58,6 @@ def project(tmp_path, monkeypatch):
     """A copy of the manual and the records, which a report then changes in their place."""
     folder = tmp_path / "project"
     monkeypatch.setattr(page, "DOCS", shutil.copytree(page.DOCS, folder / "docs"))
+    shutil.copy(page.ROOT / "README.md", folder)
     monkeypatch.setattr(records, "FOLDER", shutil.copytree(records.FOLDER, folder / "records"))
     return folder

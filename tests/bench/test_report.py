@@ -28,11 +28,14 @@ def row(table, label):
     return list(found[table.text_columns :])
 
 
-@pytest.mark.parametrize("name", [PAGE, "python.md", "duckdb.md"])
+TIMINGS = (ROOT / "bench" / "bindings").glob("*_timings.py")
+
+
+@pytest.mark.parametrize("name", [PAGE, *(p.name.replace("_timings.py", ".md") for p in TIMINGS)])
 def test_a_quick_run_makes_a_marked_draft_that_shows_its_cpu(quick, real_run, name):
     draft = (quick / name).read_text()
     assert draft.startswith(QUICK_WARNING)
-    assert f"| {figures(real_run).cpu}: " in re.sub(" +", " ", draft)
+    assert re.search(rf"\| +{figures(real_run).cpu}[: ]", draft)
 
 
 @pytest.mark.parametrize("chart", ["headline", "batches"])
@@ -64,10 +67,22 @@ def test_no_part_of_xxh3_for_short_keys_is_left_as_a_call(real_run):
     assert [name for name in outlined if not re.search("hashLong|129to240", name)] == []
 
 
-def test_the_committed_page_is_what_the_records_give(project):
-    before = (project / "docs" / PAGE).read_text()
+def test_the_committed_pages_are_what_the_records_give(project):
+    before = {path: path.read_text() for path in project.rglob("*.md")}
     write(records.load("library"))
-    assert (project / "docs" / PAGE).read_text() == before
+    assert [path.name for path, text in before.items() if path.read_text() != text] == []
+
+
+def test_the_readme_gets_each_cpus_speeds_only_between_its_markers(saved, project):
+    readme, entry = project / "README.md", figures(saved({"columns/rows4/avx2": [4]})).entry
+    readme.write_text("no markers\n")
+    write([entry])
+    assert readme.read_text() == "no markers\n"
+    readme.write_text("<!-- generated: speed -->\n<!-- end -->\n")
+    write(records.load("library", entry))
+    text = re.sub(" +", " ", readme.read_text())
+    assert "Test Lake: `avx2`" in text and "Skylake-SP (older code): `avx2`" in text
+    assert re.search(r"rows of four int64 .* 4.00 ns \(0.25\)", text)
 
 
 def test_a_yardstick_is_the_faster_compilers_and_the_fastest_peers(saved):
@@ -112,7 +127,7 @@ def test_a_whole_run_replaces_only_its_own_cpus_record(saved, project, tmp_path)
     assert added[0].name == "test-lake.json"
     assert list(json.loads(added[1])) == ["library", "python"]
     page = (project / "docs" / PAGE).read_text()
-    assert "Test Lake: `neon`" in page and "Skylake-SP: `avx2`" in page
+    assert "Test Lake: `neon`" in page and "Skylake-SP (older code): `avx2`" in page
     assert " 888 |" in page and " 777 |" not in page
 
 
