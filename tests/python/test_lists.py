@@ -87,6 +87,17 @@ def test_strings_of_any_total_size_are_copied_whole(hashes):
     assert hashes(np.array(texts, object)[::-3]) == expected[::-3]
 
 
+def test_a_long_column_that_only_begins_with_strings_is_treated_as_a_whole(hasher, hashes):
+    texts = [None, *map(str, range(70_000))]
+    expected = hashes(pa.array(texts))
+    for container in list, lambda values: np.array(values, object):
+        assert hashes(container([*texts, ID])) == expected + hashes([ID])
+        with pytest.raises(TypeError, match="column 'a': .* row 70001 is NaN"):
+            hasher.hash({"a": container([*texts, np.nan])})
+    for last in np.nan, 7, (1, 2):
+        assert hashes(pd.Series([*texts, last], dtype=object)) == expected + hashes(pd.Series([last]))
+
+
 def test_any_iterable_is_a_column(hashes):
     for column in (0, 1, 2), range(3), iter([0, 1, 2]), array.array("h", [0, 1, 2]):
         assert hashes(column) == hashes([0, 1, 2])

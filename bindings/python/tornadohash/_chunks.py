@@ -66,15 +66,12 @@ def _assembled(
     dictionary: Chunk | None = None,
     note: tuple[str, str] | None = None,
 ) -> Chunk:
-    schema = _native.make_schema(
-        arrow_format,
-        note and _metadata(note),
-        tuple([child.schema for child in children]),
-        dictionary and dictionary.schema,
+    schemas, arrays, *_ = zip(*children, strict=True) if children else ((), ())
+    return Chunk(
+        _native.make_schema(arrow_format, note and _metadata(note), schemas, dictionary and dictionary.schema),
+        _native.make_array(length, buffers, arrays, dictionary and dictionary.array),
+        length,
     )
-    arrays = tuple([child.array for child in children])
-    array = _native.make_array(length, buffers, arrays, dictionary and dictionary.array)
-    return Chunk(schema, array, length)
 
 
 def of_buffers(arrow_format: str, length: int, nulls: Nulls, *buffers: object) -> Chunk:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from . import _chunks, _native, _objects, _types
+from . import _arrays, _chunks, _native, _objects, _string_blocks, _types
 from ._chunks import Chunk
+from ._string_blocks import StringBlocks
 
 
 class ArrowArray(Protocol):
@@ -51,6 +52,7 @@ class Column(NamedTuple):
     name: str | None
     by_value: bool
     chunks: Iterable[Chunk]  # a list, unless the source can be read only as it comes
+    length: int | None  # if it is known before reading
 
 
 # What to do with an object that only describes its values.
@@ -104,31 +106,39 @@ def _arrow_chunks(values: Any, by_value: bool) -> Iterable[Chunk]:
         return [_chunks.of_arrow_array(values)]
     stream = _chunks.of_arrow_stream(values)
     # A length alone does not say that the data is in memory: a DuckDB query has one.
-    libraries = {kind.__module__.partition(".")[0] for kind in type(values).__mro__}
-    if libraries & {"pyarrow", "polars"} and isinstance(values, Sized):
+    library = type(values).__module__.partition(".")[0]
+    if library in ("pyarrow", "polars") and isinstance(values, Sized):
         return list(stream)
-    return _without_addresses(stream) if "polars" in libraries else stream
+    return _without_addresses(stream) if library == "polars" else stream
 
 
-def _array_chunks(array: _chunks.Array, by_value: bool) -> list[Chunk]:
+def _array_chunks(array: _chunks.Array, by_value: bool) -> list[Chunk] | StringBlocks:
     if array.ndim != 1:
         advice = "ravel(), or list() for a list in each row, or pass its columns to hash_rows"
         raise ValueError(
             f"an array must have 1 dimension, not {array.ndim}; "
             f"use {'reshape(1)' if array.ndim == 0 else advice}"
         )
-    return _objects.chunks_of_array(array, None, by_value)
+    if array.dtype.kind != "O":
+        return [_arrays.chunk_of(array, None, by_value)]
+    return _string_blocks.chunks_of(array, False, lambda: _objects.chunks_of_array(array, None, by_value))
 
 
-def _chunks_of(values: Any, by_value: bool) -> Iterable[Chunk]:
+def _pandas_chunks(array: Any, by_value: bool) -> list[Chunk] | StringBlocks:
+    from . import _pandas
+
+    return _string_blocks.chunks_of(_pandas.in_numpy(array), True, lambda: _pandas.chunks_of(array, by_value))
+
+
+def _chunks_of(values: Any, by_value: bool) -> Iterable[Chunk] | StringBlocks:
     if isinstance(values, np.ndarray):
         return _array_chunks(values, by_value)
+    if type(values) in (list, tuple):
+        return _string_blocks.chunks_of(values, False, lambda: _objects.chunks_of(tuple(values), by_value))
     if _is(values, "pandas", "Series") or _is(values, "pandas", "Index"):
         values = values.array
     if _is(values, "pandas.api.extensions", "ExtensionArray"):
-        from . import _pandas
-
-        return _pandas.chunks_of(values, by_value)
+        return _pandas_chunks(values, by_value)
     _refuse_lazy(values)
     if _is_arrow(values):
         return _arrow_chunks(values, by_value)
@@ -138,7 +148,15 @@ def _chunks_of(values: Any, by_value: bool) -> Iterable[Chunk]:
         )
     if isinstance(values, memoryview) or hasattr(values, "__array__"):
         return _array_chunks(np.asanyarray(values), by_value)
-    return _objects.chunks_of(tuple(values), by_value)
+    return _chunks_of(tuple(values), by_value)
+
+
+def _column(name: str | None, values: Any, by_value: bool) -> Column:
+    chunks = _chunks_of(values, by_value)
+    if isinstance(chunks, StringBlocks):
+        return Column(name, by_value, chunks.chunks(), len(chunks.objects))
+    length = sum([chunk.length for chunk in chunks]) if isinstance(chunks, list) else None
+    return Column(name, by_value, chunks, length)
 
 
 def _field(table: Any, name: str) -> Any:
@@ -149,6 +167,8 @@ def _field(table: Any, name: str) -> Any:
 
 def _named_columns(table: Any) -> list[tuple[object, Any]] | None:
     """The columns of a table that cannot go whole through Arrow, or None for anything else."""
+    if type(table) is list:
+        return None
     if isinstance(table, np.ndarray):
         names = table.dtype.names
         return None if names is None else [(name, _field(table, name)) for name in names]
@@ -170,18 +190,31 @@ def _check_beside_others(values: Any) -> None:
         _types.warn("a set has no order, so its values pair up with the other columns' by chance")
 
 
+def _blamed(label: object, error: TypeError | ValueError) -> Exception:
+    return (TypeError if isinstance(error, TypeError) else ValueError)(f"column {label!r}: {error}")
+
+
+def _blaming(label: object, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    try:
+        yield from chunks
+    except (TypeError, ValueError) as error:
+        raise _blamed(label, error) from None
+
+
 def _row_column(label: object, values: Any, by_value: bool, width: int) -> Column:
     name = repr(label)[1:-1] if isinstance(label, str) else str(label)  # without NULs
     values, by_value = unwrapped(values, by_value)
     try:
         if _named_columns(values) is not None:
             raise TypeError(f"a {type(values).__name__} is a table, not a column")
-        if width > 1:
+        if width > 1 and type(values) is not np.ndarray:
             _check_beside_others(values)
-        return Column(name, by_value, _chunks_of(values, by_value))
+        column = _column(name, values, by_value)
     except (TypeError, ValueError) as error:
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"column {label!r}: {error}") from None
+        raise _blamed(label, error) from None
+    if isinstance(column.chunks, list):
+        return column
+    return column._replace(chunks=_blaming(label, column.chunks))
 
 
 def _row_columns(named: list[tuple[object, Any]], by_value: bool) -> list[Column]:
@@ -196,7 +229,7 @@ def columns_of_values(values: Values) -> list[Column]:
     named = _named_columns(values)
     if named is not None:
         return _row_columns(named, by_value)
-    return [Column(None, by_value, _chunks_of(values, by_value))]
+    return [_column(None, values, by_value)]
 
 
 def _look_like_rows(columns: Any) -> bool:

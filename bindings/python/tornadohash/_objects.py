@@ -1,6 +1,7 @@
 """Python objects as a column. A value's key never depends on its neighbours."""
 
 import decimal
+import functools
 import itertools
 import sys
 import uuid
@@ -92,14 +93,15 @@ _FOREIGN_FAMILIES = (
 )
 
 
-def _family_of(kind: type, reading: Reading) -> _Family:
+@functools.lru_cache(256)
+def _family_of(kind: type, in_pandas: bool) -> _Family:
     for module, name, family in _FOREIGN_FAMILIES:
         if kind is getattr(sys.modules.get(module), name, None):
             return family
     for types, family in _FAMILIES:
         if issubclass(kind, types):
             return family
-    if reading.in_pandas and issubclass(kind, complex | np.complex64):
+    if in_pandas and issubclass(kind, complex | np.complex64):
         return _COMPLEX
     if issubclass(kind, Set):
         raise TypeError(
@@ -127,7 +129,7 @@ def _kinds_of(values: Objects, reading: Reading) -> list[_Kind]:
     types = set(map(type, values))
     null_types = types & set(map(type, _chunks.null_markers()))
     in_order = sorted(types - null_types, key=lambda kind: kind.__name__)  # for equal messages
-    family_of = {kind: _family_of(kind, reading) for kind in in_order}
+    family_of = {kind: _family_of(kind, reading.in_pandas) for kind in in_order}
     families = list(dict.fromkeys(family_of.values()))
     if len(families) == 1 and not null_types:
         return _by_label(families[0], np.arange(len(values)), values)

@@ -49,7 +49,12 @@ def _pairs(array: Any, halves: tuple[Any, Any], by_value: bool) -> list[Chunk]:
     return [_chunks.of_structs(len(array), np.asarray(pd.isna(array)), fields)]
 
 
-def _in_numpy(values: Array, by_value: bool) -> list[Chunk]:
+def in_numpy(array: Any) -> Array | None:
+    """The NumPy array that pandas' array merely wraps, if there is one."""
+    return np.asarray(array) if isinstance(array, np.ndarray | pd.arrays.NumpyExtensionArray) else None
+
+
+def _numpy_chunks(values: Array, by_value: bool) -> list[Chunk]:
     kind = values.dtype.kind
     if kind == "O" and (strings := _chunks.of_strings(values, nan_is_null=True)):
         return [strings]
@@ -65,8 +70,8 @@ def _in_numpy(values: Array, by_value: bool) -> list[Chunk]:
 
 def chunks_of(array: Any, by_value: bool) -> list[Chunk]:
     """For the array of a Series or an Index."""
-    if isinstance(array, np.ndarray | pd.arrays.NumpyExtensionArray):
-        return _in_numpy(np.asarray(array), by_value)
+    if (values := in_numpy(array)) is not None:
+        return _numpy_chunks(values, by_value)
     if isinstance(array, pd.arrays.ArrowExtensionArray):
         return list(_chunks.of_arrow_stream(array.__arrow_array__()))
     if isinstance(array, pd.Categorical):
@@ -85,5 +90,5 @@ def chunks_of(array: Any, by_value: bool) -> list[Chunk]:
         return _sparse(array, by_value)
     # Another library's array. Its gaps are left out, since NumPy may make floats of it for them.
     present = ~np.asarray(array.isna())
-    values = pd.arrays.NumpyExtensionArray(np.asarray(array[present]))
-    return _decoded(np.where(present, np.cumsum(present) - 1, -1), values, by_value)
+    known = pd.arrays.NumpyExtensionArray(np.asarray(array[present]))
+    return _decoded(np.where(present, np.cumsum(present) - 1, -1), known, by_value)

@@ -5,7 +5,6 @@ native function whose C side reads the batch with `to_batch`.
 """
 
 import collections
-import itertools
 import mmap
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -72,6 +71,12 @@ class _Cursor:
 
 
 def _aligned_batches(columns: list[Column]) -> Iterator[Batch]:
+    if len(columns) == 1:  # the same, in less time
+        name, by_value, chunks, _ = columns[0]
+        for schema, array, length, start in chunks:
+            if length:
+                yield Batch(length, (Stretch(name, by_value, schema, array, start),))
+        return
     cursors = [_Cursor(column) for column in columns]
     while count := min([cursor.left for cursor in cursors]):
         yield Batch(count, tuple([cursor.stretch() for cursor in cursors]))
@@ -83,11 +88,9 @@ def _aligned_batches(columns: list[Column]) -> Iterator[Batch]:
 
 
 def _length_of(columns: list[Column]) -> int | None:
-    lengths = [
-        (name, sum([chunk.length for chunk in chunks]))
-        for name, _, chunks in columns
-        if isinstance(chunks, list)
-    ]
+    if len(columns) == 1:
+        return columns[0].length
+    lengths = [(column.name, column.length) for column in columns if column.length is not None]
     for name, length in lengths[1:]:
         if length != lengths[0][1]:
             raise ValueError(
@@ -96,12 +99,15 @@ def _length_of(columns: list[Column]) -> int | None:
     return lengths[0][1] if len(lengths) == len(columns) else None
 
 
-def _thread_count(threads: int | None) -> int:
+def _thread_count(threads: int | None, length: int | None) -> int:
     if threads is not None:
-        return min(whole("threads", threads, 32, least=1), _MOST_THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        wanted = whole("threads", threads, 32, least=1)
+    elif hasattr(os, "sched_getaffinity"):
+        wanted = len(os.sched_getaffinity(0))
+    else:
+        wanted = os.cpu_count() or 1
+    useful = _MOST_THREADS if length is None else length // _FEWEST_ROWS_A_THREAD
+    return max(min(wanted, useful, _MOST_THREADS), 1)
 
 
 def _run(call: Callable[..., None], tasks: Iterable[_Task], threads: int) -> None:
@@ -138,9 +144,7 @@ class Rows:
     def __init__(self, columns: list[Column], threads: int | None) -> None:
         self._columns = columns
         self.length = _length_of(columns)  # None unless it is known before reading
-        self.threads = _thread_count(threads)
-        if self.length is not None:
-            self.threads = max(min(self.threads, self.length // _FEWEST_ROWS_A_THREAD), 1)
+        self.threads = 1 if type(threads) is int and threads == 1 else _thread_count(threads, self.length)
 
     @classmethod
     def of(cls, values: Values, threads: int | None = 1) -> Self:
@@ -160,8 +164,10 @@ class Rows:
 
     def only_batch(self) -> Batch | None:
         """All the rows, if they are in memory and make one batch."""
-        first_two = [] if self.length is None else list(itertools.islice(self.batches(), 2))
-        return first_two[0] if len(first_two) == 1 else None
+        for _, _, chunks, length in self._columns:
+            if not isinstance(chunks, list) or len(chunks) != 1 or not length:
+                return None
+        return next(self.batches()) if self.threads == 1 else None
 
     def _share(self, batch: Batch) -> Iterator[Batch]:
         # A few for each thread even out their speeds. More would each check a dictionary anew.
@@ -196,7 +202,9 @@ class Rows:
     def _may_fill(self, out: Array) -> bool:
         """Whether the library can write there: it reads its input after it has begun to."""
         low, high = _allocation_of(out)
-        arrays = {chunk.array for column in self._columns for chunk in column.chunks}
+        # With the length known, the chunks that are still to come will be copies.
+        held = [column.chunks for column in self._columns if isinstance(column.chunks, list)]
+        arrays = {chunk.array for chunks in held for chunk in chunks}
         return out.flags.carray and not any(_native.may_lie_within(a, low, high) for a in arrays)
 
     def _with_outputs(self, results: Array) -> Iterator[_Task]:
