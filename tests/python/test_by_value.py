@@ -33,6 +33,7 @@ EQUAL_VALUES = [
     ([dt.time(0, 0, 5)], pa.array([5], pa.time32("s")), pl.Series([dt.time(0, 0, 5)])),
     ([[1, None]], pa.array([[1.0, None]])),
     ([{"a": (1, DAY)}], [{"a": (1, DAY.date())}]),
+    ([(1, 2)], pa.table({"lone struct": [{"a": 1, "b": 2.0}]})),
     ({"a": ["x"], "b": [1]}, pa.table({"a": ["x"], "b": [1.0]}), [("x", Decimal("1.0"))]),
 ]
 

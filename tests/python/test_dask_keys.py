@@ -201,6 +201,14 @@ def test_partitions_of_objects_of_two_types_warn_unless_counted_by_value():
     assert count_distinct(series, by_value=True).compute() == 1
 
 
+def test_unknown_categories_of_two_types_warn_in_a_shuffle():
+    tables = [pd.DataFrame({"key": keys}) for keys in ([1, 2], [1.0, np.nan])]
+    frame = of_partitions(tables).astype("category")
+    with pytest.warns(MixedTypesWarning, match="partitions' keys"):
+        shuffle(frame, "key", 1).compute()
+    assert sorted(len(piece) for piece in pieces(shuffle(frame, by_value("key"), 16)))[-1] == 2
+
+
 def test_keys_picked_by_their_hashes_are_refused_but_a_partition_is_counted():
     table = pd.DataFrame({"key": np.arange(400_000)})
     with pytest.raises(ValueError, match="seed"):

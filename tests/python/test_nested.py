@@ -190,6 +190,9 @@ def test_shared_values_hash_like_their_copies(hashes):
         return [copied(depth - 1), copied(depth - 1)] if depth else 1
 
     assert hashes([nested(8, lambda value: [value, value])]) == hashes([copied(8)])
+    vast = [nested(60, lambda value, kind=kind: kind([value, value])) for kind in (list, tuple)]
+    assert hashes([[vast[0]]]) == hashes([[vast[1]]])
+    assert len(hashes([nested(30, lambda value: {"a": value, "b": value})])) == 1
 
 
 @pytest.mark.parametrize(

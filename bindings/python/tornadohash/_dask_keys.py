@@ -8,6 +8,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -101,14 +102,15 @@ def keys_on(on: Any, collections: list[Any], by_value: bool) -> list[Key]:
     """For the `on` of a shuffle of collections[0]. Appends the other collections that it names."""
     on, by_value = unwrapped(on, by_value)
     frame = collections[0]
-    if isinstance(on, dd.DataFrame | dd.Series):
+    if dask.is_dask_collection(on):
+        empty = empty_of("on", on)
         if on.npartitions != frame.npartitions:
             raise ValueError(
                 f"`on` has {on.npartitions} partitions and the frame {frame.npartitions}; "
                 "they must be aligned"
             )
         collections.append(on)
-        return [Key(len(collections) - 1, empty_of("on", on), False, None, by_value)]
+        return [Key(len(collections) - 1, empty, False, None, by_value)]
     empty = empty_of("frame", frame)
     if found := _positions(on, empty):
         return [Key(0, empty, *found, by_value)]

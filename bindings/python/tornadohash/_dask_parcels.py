@@ -14,29 +14,30 @@ import pandas as pd
 import pyarrow as pa
 from dask.dataframe.dispatch import concat
 
+from . import _types
 from ._chunks import Array
 
 
-def _parcel(rows: Any, positions: Array) -> bytes:
+def _parcel(rows: Any, positions: Array, key_types: _types.Types) -> bytes:
     taken = rows.take(positions)
     if not isinstance(taken, pd.Index) and isinstance(taken.index, pd.MultiIndex):
         taken.index = taken.index.remove_unused_levels()
-    return bytes(cloudpickle.dumps(taken))
+    return bytes(cloudpickle.dumps((taken, key_types)))
 
 
-def packed(rows: Any, destinations: Array) -> Any:
+def packed(rows: Any, destinations: Array, key_types: _types.Types) -> Any:
     """A frame with a destination and a parcel in each row."""
     # NumPy sorts integers of up to 16 bits by radix.
     narrow = destinations.astype(np.min_scalar_type(destinations.max(initial=0)))
     order = np.argsort(narrow, kind="stable")
     in_order = narrow[order].astype(np.int64)
     starts = np.flatnonzero(np.diff(in_order, prepend=-1))
-    parcels = [_parcel(rows, positions) for positions in np.split(order, starts)[1:]]
+    parcels = [_parcel(rows, positions, key_types) for positions in np.split(order, starts)[1:]]
     column = pd.arrays.ArrowExtensionArray(pa.array(parcels, pa.large_binary()))
     return pd.DataFrame({"destination": in_order[starts], "parcel": column})
 
 
-def _categories_differ(pieces: list[Any]) -> bool:
+def _categories_differ(pieces: tuple[Any, ...]) -> bool:
     def categorical_types(piece: Any) -> list[Any]:
         dtypes = [piece.index.dtype, *(piece.dtypes if piece.ndim == 2 else [piece.dtype])]
         return [dtype for dtype in dtypes if isinstance(dtype, pd.CategoricalDtype)]
@@ -46,15 +47,16 @@ def _categories_differ(pieces: list[Any]) -> bool:
 
 
 def _unpacked(parcels: Any, empty: Any) -> Any:
-    pieces = [pickle.loads(parcel) for parcel in parcels["parcel"]]
-    if not pieces:
+    if parcels.empty:
         return empty
+    pieces, key_types = zip(*map(pickle.loads, parcels["parcel"]), strict=True)
+    _types.warn_among(key_types, "the partitions' keys are")
     if isinstance(empty, pd.Index):
-        return pieces[0].append(pieces[1:])
+        return pieces[0].append(list(pieces[1:]))
     if not _categories_differ(pieces):
         return pd.concat(pieces)
     if empty.ndim == 1:
-        return concat(pieces)
+        return concat(list(pieces))
     # Unlike pandas, Dask unites the categories, but it needs distinct labels.
     numbered = [piece.set_axis(range(empty.shape[1]), axis="columns") for piece in pieces]
     return concat(numbered).set_axis(empty.columns, axis="columns")

@@ -1,5 +1,6 @@
 """Python's containers as nested columns. All the members at one depth are converted together."""
 
+import dataclasses
 import itertools
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -12,9 +13,15 @@ from ._scalars import Objects
 
 # A few containers that share their members can stand for a vast type.
 _MOST_COLUMNS = 100_000
-# Past these, the members are converted together. That is faster, and gives the same hashes.
+# A tuple's fields, or a dict's, each get a column of their own type. Past these numbers they share
+# one, which is faster and gives the same hashes.
 _MOST_FIELDS_APART = 32
-_MOST_KEYS_APART = 1000
+_MOST_COLUMNS_APART = 2000
+
+
+@dataclasses.dataclass
+class Tally:
+    columns: int = 0
 
 
 class Reading(NamedTuple):
@@ -23,7 +30,7 @@ class Reading(NamedTuple):
     convert: Callable[[Objects, "Reading"], Chunk]
     by_value: bool
     in_pandas: bool
-    columns_made: "itertools.count[int]"
+    made: Tally
     depth: int = 0
 
     def deeper(self, levels: int = 1) -> Self:
@@ -34,7 +41,8 @@ class Reading(NamedTuple):
         return self._replace(depth=self.depth + levels)
 
     def chunk_of(self, values: Objects) -> Chunk:
-        if next(self.columns_made) > _MOST_COLUMNS:
+        self.made.columns += 1
+        if self.made.columns > _MOST_COLUMNS:
             raise ValueError(f"the nested values have more than {_MOST_COLUMNS} different fields")
         return self.convert(values, self)
 
@@ -97,7 +105,8 @@ def arrays(containers: Objects, reading: Reading) -> Chunk:
 @_once_each
 def structs(tuples: Objects, reading: Reading) -> Chunk:
     """For tuples of one length. Inside another value, a struct has the key of a list."""
-    if reading.depth > 0 and len(tuples[0]) > _MOST_FIELDS_APART:
+    is_much = len(tuples[0]) > _MOST_FIELDS_APART or reading.made.columns > _MOST_COLUMNS_APART
+    if reading.depth > 0 and is_much:
         return lists(tuples, reading)
     inside = reading.deeper()
     fields = [inside.chunk_of(field) for field in zip(*tuples, strict=True)]
@@ -108,7 +117,7 @@ def _dict_values(keys: Objects, values: Objects, reading: Reading) -> Chunk:
     """A record's fields may differ in type, so each key's values get a type of their own."""
     kinds = set(map(type, values)) - {type(None)}
     is_plain = len(kinds) <= 1 and kinds <= {str, bytes, int, float, bool}
-    if is_plain or len(set(keys)) > _MOST_KEYS_APART:
+    if is_plain or reading.made.columns + len(set(keys)) > _MOST_COLUMNS_APART:
         return reading.chunk_of(values)
     groups = []
     for key, rows in rows_by_label(keys).items():

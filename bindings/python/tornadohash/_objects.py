@@ -176,7 +176,8 @@ def _groups_of(kinds: list[_Kind], reading: Reading) -> list[Group]:
         Group(rows, family.convert(own, label, reading)) for family, label, rows, own in kinds
     ]
     if len(groups) > 1 and not reading.by_value:
-        _types.warn_within([group.chunk.schema for group in groups])
+        types = [_types.of_row([(group.chunk.schema, False)]) for group in groups]
+        _types.warn_among(types, "a column holds")
     return groups
 
 
@@ -185,7 +186,7 @@ def _members(values: Objects, reading: Reading) -> Chunk:
 
 
 def _reading(by_value: bool, in_pandas: bool) -> Reading:
-    return Reading(_members, by_value, in_pandas, itertools.count())
+    return Reading(_members, by_value, in_pandas, _nested.Tally())
 
 
 def chunks_of(values: Objects, by_value: bool, in_pandas: bool = False) -> list[Chunk]:

@@ -21,16 +21,18 @@ def _decoded(codes: Array, values: Any, by_value: bool) -> list[Chunk]:
     return [_chunks.of_codes(codes, chunks[0] if chunks else _chunks.of_nulls(0))]
 
 
+def _level(codes: Array, level: Any) -> Any:
+    # Only a Categorical holds gaps among any values, but one cannot have another as categories.
+    if (codes < 0).any() and not level.hasnans and not isinstance(level, pd.CategoricalIndex):
+        return pd.Categorical.from_codes(codes, level)
+    return level.array.take(codes, allow_fill=True)
+
+
 def levels_of(index: Any) -> list[Any]:
     """An index's levels by position, as arrays. `get_level_values` would change their types."""
-    if not isinstance(index, pd.MultiIndex):
-        return [index.array]
-    return [
-        pd.Categorical.from_codes(codes, level)
-        if (codes < 0).any() and not level.hasnans
-        else level.array.take(codes, allow_fill=True)
-        for codes, level in zip(index.codes, index.levels, strict=True)
-    ]
+    if isinstance(index, pd.MultiIndex):
+        return list(map(_level, index.codes, index.levels))
+    return [index.array]
 
 
 def _sparse(array: Any, by_value: bool) -> list[Chunk]:

@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 from . import _chunks, _native
@@ -88,17 +88,18 @@ def _facts(described: _Description, place: tuple[str, ...], by_value: bool) -> I
             yield place, meaning, way, f"{name} by value" if by_value else name
 
 
-def _is_struct(described: _Description) -> bool:
+def _fields_of(described: _Description) -> tuple[_Description, ...]:
+    """Those of a struct, under any encodings. Another type has none."""
     arrow_format, _, children, dictionary = described
     if dictionary or arrow_format == b"+r":
-        return _is_struct(dictionary or children[-1])
-    return arrow_format == b"+s"
+        return _fields_of(dictionary or children[-1])
+    return children if arrow_format == b"+s" else ()
 
 
 @functools.lru_cache(256)
 def _of_descriptions(columns: tuple[tuple[_Description, bool], ...]) -> Types:
-    if len(columns) == 1 and _is_struct(columns[0][0]):  # whose fields are the row's columns
-        return frozenset(_facts(columns[0][0], (), columns[0][1]))
+    while len(columns) == 1 and (fields := _fields_of(columns[0][0])):  # a lone struct is the row
+        columns = tuple((field, columns[0][1]) for field in fields)
     return frozenset(
         fact
         for index, (described, by_value) in enumerate(columns)
@@ -130,10 +131,8 @@ def warn_between(ours: Types, theirs: Types, subject: str) -> None:
                 return warn(message, MixedTypesWarning)
 
 
-def warn_within(schemas: Sequence[object]) -> None:
-    """For the types of the values in one column."""
+def warn_among(several: Iterable[Types], subject: str) -> None:
     seen: Types = frozenset()
-    for schema in schemas:
-        types = of_row([(schema, False)])
-        warn_between(seen, types, "a column holds")
+    for types in several:
+        warn_between(seen, types, subject)
         seen |= types

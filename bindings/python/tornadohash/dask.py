@@ -9,12 +9,15 @@ from typing import Any
 
 import dask
 import dask.dataframe as dd
+import numpy as np
 
-from . import _dask_keys, _dask_parcels, _native
+from . import _dask_keys, _dask_parcels, _native, _types
 from ._arguments import whole
+from ._chunks import Array
 from ._dask_keys import Key
 from ._hasher import Hasher, or_default
 from ._input import ByValue, unwrapped
+from ._rows import Batch, Rows
 from ._sketches import HyperLogLog
 
 __all__ = ["count_distinct", "hll", "shuffle"]
@@ -30,8 +33,16 @@ def _routed(
         # An index that serves as the key may have been computed from the rows' own.
         if len(other) != len(rows) or (hasattr(other, "index") and not other.index.equals(index)):
             raise ValueError("`on` is not aligned with the frame: a partition's index differs")
-    destinations = hasher.partition_rows(_dask_keys.columns_of(keys, [rows, *others]), parts)
-    return _dask_parcels.packed(_dask_keys.in_declared_order(rows, empty), destinations)
+    key_types: _types.Types = frozenset()
+
+    def partition(batch: Batch, output: Array) -> None:
+        nonlocal key_types
+        key_types |= batch.types()
+        _native.hash_batch(hasher._handle, parts, batch, output)
+
+    key = Rows.of_columns(_dask_keys.columns_of(keys, [rows, *others]), "partition")
+    destinations = key.results(partition, np.uint32)
+    return _dask_parcels.packed(_dask_keys.in_declared_order(rows, empty), destinations, key_types)
 
 
 def shuffle(
