@@ -122,6 +122,10 @@ def test_lists_that_look_like_rows_stay_columns_with_a_warning(hasher):
     assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(UserWarning, match=r"partition\(\[tuple\(row\)"):
         assert len(hasher.partition_rows(pairs, 4)) == 2
+    for rows in list(np.array(pairs)), [[None, 1], [None, 2], [None, 3]]:
+        with pytest.warns(UserWarning, match="2 rows of"):
+            hasher.hash_rows(rows)
+    assert len(hasher.hash_rows(list(np.array(pairs).T))) == 5
     assert round(HyperLogLog().update([tuple(row) for row in pairs]).estimate()) == 5
     with pytest.warns(UserWarning, match="a set has no order"):
         hasher.hash_rows([{1, 2}, [3, 4]])

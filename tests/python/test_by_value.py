@@ -33,6 +33,7 @@ EQUAL_VALUES = [
     ([dt.time(0, 0, 5)], pa.array([5], pa.time32("s")), pl.Series([dt.time(0, 0, 5)])),
     ([[1, None]], pa.array([[1.0, None]])),
     ([{"a": (1, DAY)}], [{"a": (1, DAY.date())}]),
+    ([{"a": 1, "b": 2}], [{"a": 1.0, "b": 2}]),
     ([(1, 2)], pa.table({"lone struct": [{"a": 1, "b": 2.0}]})),
     ({"a": ["x"], "b": [1]}, pa.table({"a": ["x"], "b": [1.0]}), [("x", Decimal("1.0"))]),
 ]
@@ -89,6 +90,11 @@ def test_types_whose_equal_values_meet_do_not_warn():
     ):
         sketch.update(column)
     assert round(sketch.estimate()) == 3
+
+
+def test_a_large_int_is_named_as_an_int():
+    with pytest.warns(MixedTypesWarning, match="int and float"):
+        HyperLogLog().update([2**70]).update([2.0**70])
 
 
 def test_the_keys_are_those_of_the_format(hashes):

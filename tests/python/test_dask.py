@@ -177,6 +177,11 @@ class TestCluster:
             shuffled = shuffle(self.spread(cluster, original, 4), "key", 3, hasher=hasher)
             assert_shuffled(shuffled, original, "key", 3, hasher)
 
+    def test_a_computed_key_follows_its_rows_through_an_earlier_shuffle(self, cluster, hasher):
+        original = table(rows=200).assign(group=np.arange(200) % 3)
+        frame = self.spread(cluster, original, 4).shuffle("group")
+        assert_shuffled(shuffle(frame, frame.key + 0, 3, hasher=hasher), original, "key", 3, hasher)
+
     def test_the_merged_sketch_equals_one_process_byte_for_byte(self, cluster, hasher):
         original = table("int32")
         frame = self.spread(cluster, original, 20)  # enough for a tree of two levels

@@ -124,6 +124,16 @@ def test_categories_that_differ_by_partition_are_united():
     assert piece.name.dtype == "category" and sorted(piece.name) == list("abc")
 
 
+@pytest.mark.parametrize("names", [([2**62 + 1], [0.5], [None]), (["a"], [np.nan], ["b"])])
+def test_categories_of_several_types_keep_their_values(names):
+    columns = [pd.Categorical(each) for each in names]
+    frame = of_partitions([pd.DataFrame({"key": 1, "name": each}, each) for each in columns])
+    [piece], [series] = pieces(shuffle(frame, "key", 1)), pieces(shuffle(frame.name, frame.key, 1))
+    for found in piece.name, piece.index, series:
+        assert found.dtype == "category" and found.isna().sum() == 1
+        assert set(found.dropna().array.tolist()) == {n for (n,) in names if not pd.isna(n)}
+
+
 def test_a_gap_from_a_left_join_changes_no_key():
     left = dd.from_pandas(pd.DataFrame({"id": range(400)}), 4)
     right = pd.DataFrame({"id": range(1, 400), "key": np.arange(1, 400) % 50})
@@ -170,6 +180,9 @@ def test_a_partition_is_hashed_as_the_declared_type(declared, actual):
     ("declared", "actual"),
     [
         ([1], [1.0, 1.25, 1.5]),
+        ([1], [1.0, 1e300, np.inf]),
+        ([1.0], [1, 2**62 + 1, 2**62 + 2]),
+        ([1.0], [1, Decimal("0.1"), Decimal("0.100000000000000000001")]),
         (np.array([0], "M8[s]"), np.array([0, 250, 500], "M8[ms]")),
     ],
 )
@@ -225,3 +238,31 @@ def test_a_key_that_is_not_aligned_is_refused():
         shuffle(split(table), split(table[::-1]).key).compute()
     with pytest.raises(TypeError, match="either `on` or on_index"):
         shuffle(split(table), "key", on_index=True)
+
+
+def test_a_key_may_have_rows_that_a_filter_took_from_the_frame(hasher):
+    table = pd.DataFrame({"key": np.arange(30) % 7, "row": range(30)})
+    frame, kept = dd.from_pandas(table, 3), table[table.row % 3 > 0]
+    found = places(shuffle(frame[frame.row % 3 > 0], frame.key * 2, 5, hasher=hasher))
+    assert found == dict(zip(kept.row, hasher.partition(kept.key * 2, 5), strict=True))
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda frame: frame,
+        lambda frame: frame.set_index("name"),
+        lambda frame: frame.sort_values("name"),
+        lambda frame: frame.repartition(npartitions=9),
+        lambda frame: frame[["key", "row"]],
+        lambda frame: frame.merge(frame[["row"]], on="row"),
+    ],
+)
+def test_a_frame_is_shuffled_whatever_dask_makes_of_its_partitions(hasher, tmp_path, step):
+    rows = np.arange(24)
+    table = pd.DataFrame({"key": rows % 7, "name": list("xyz") * 8, "row": rows, "a": 0, "b": 0})
+    dd.from_pandas(table, 4).to_parquet(tmp_path)
+    frame = step(dd.read_parquet(tmp_path))
+    for on, parts in ("key", frame.npartitions), (frame.key + 0, 2):
+        found = places(shuffle(frame, on, parts, hasher=hasher))
+        assert found == dict(enumerate(hasher.partition(table.key, parts)))

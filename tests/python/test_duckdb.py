@@ -46,7 +46,7 @@ def test_a_relation_of_several_batches_is_read_whole(connection, hasher):
 
 
 def test_a_relation_is_not_a_column_of_a_row(connection, hasher):
-    with pytest.raises(TypeError, match="struct inside a row"):
+    with pytest.raises(TypeError, match="is a table, not a column"):
         hasher.hash_rows([connection.sql("SELECT 1"), [2]])
 
 

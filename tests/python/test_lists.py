@@ -95,7 +95,9 @@ def test_a_long_column_that_only_begins_with_strings_is_treated_as_a_whole(hashe
         with pytest.raises(TypeError, match="column 'a': .* row 70001 is NaN"):
             hasher.hash({"a": container([*texts, np.nan])})
     for last in np.nan, 7, (1, 2):
-        assert hashes(pd.Series([*texts, last], dtype=object)) == expected + hashes(pd.Series([last]))
+        assert hashes(pd.Series([*texts, last], dtype=object)) == expected + hashes(
+            pd.Series([last])
+        )
 
 
 def test_any_iterable_is_a_column(hashes):

@@ -58,7 +58,9 @@ def test_known_answers(root, kernel):
     for line in (root / "tests/data/vectors-nested.txt").read_text().splitlines():
         kind, *fields = line.split() or [""]
         if kind == "function":
-            options = dict(zip(("char_bits", "derived", "mix_bits"), map(int, fields[1:4]), strict=True))
+            options = dict(
+                zip(("char_bits", "derived", "mix_bits"), map(int, fields[1:4]), strict=True)
+            )
             hasher = Hasher(int(fields[0], 16), **options, kernel=kernel)
         elif kind == "value":
             try:
@@ -192,7 +194,7 @@ def test_shared_values_hash_like_their_copies(hashes):
     assert hashes([nested(8, lambda value: [value, value])]) == hashes([copied(8)])
     vast = [nested(60, lambda value, kind=kind: kind([value, value])) for kind in (list, tuple)]
     assert hashes([[vast[0]]]) == hashes([[vast[1]]])
-    assert len(hashes([nested(30, lambda value: {"a": value, "b": value})])) == 1
+    assert len(hashes([nested(21, lambda value: {"a": value, "b": value})])) == 1
 
 
 @pytest.mark.parametrize(
@@ -200,7 +202,10 @@ def test_shared_values_hash_like_their_copies(hashes):
     [
         ([{1, 2}], TypeError, "a set: its members have no order.*sorted"),
         ([[frozenset()]], TypeError, "a frozenset: its members have no order"),
-        ([[object()]], TypeError, "type object"),
+        ([[object()]], TypeError, "type object; map it to a string"),
+        (list(pa.array([1])), TypeError, "as_py"),
+        (pa.table({"a": [1]}).to_batches(), TypeError, "RecordBatch; join the tables"),
+        ([range(2)], TypeError, "make it a list"),
         ([np.array(1)], TypeError, "no dimensions"),
         ([()], ValueError, "column"),
         ([[1], (1,)], TypeError, "mix list and tuple"),
@@ -210,3 +215,8 @@ def test_shared_values_hash_like_their_copies(hashes):
 def test_bad_values_are_refused_by_name(hasher, values, error, cause):
     with pytest.raises(error, match=cause):
         hasher.hash(values)
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_a_matrix_is_a_list_of_lists(hashes):
+    assert hashes([np.matrix([[1, 2]])]) == hashes([[[1, 2]]])

@@ -1,4 +1,5 @@
 import datetime as dt
+import enum
 import subprocess
 import sys
 from decimal import Decimal
@@ -125,6 +126,14 @@ def test_objects_of_any_types_may_share_a_column(hashes):
         assert hashes(pd.Series(some)) == [hashes([value])[0] for value in some]
     with pytest.warns(MixedTypesWarning, match="float and int"):
         assert hashes(pd.Series([1, 1.0], dtype=object)) == hashes([1]) + hashes([1.0])
+
+
+def test_enums_and_empty_tuples_can_be_keys(hashes):
+    size = enum.Enum("Size", {"S": "small", "L": "large"})
+    for dtype in object, "category":
+        assert hashes(pd.Series([size.L, None], dtype=dtype)) == hashes(["large", None])
+    tags = pd.Series([(), ("a",), ("a", "b")])
+    assert hashes(tags) == hashes([[]]) + hashes(["a"]) + hashes([("a", "b")])
 
 
 def test_a_value_without_a_key_names_its_column(hasher):

@@ -1,5 +1,6 @@
 import copy
 import gc
+import mmap
 
 import numpy as np
 import pytest
@@ -18,7 +19,8 @@ def test_any_cuts_give_the_hash_of_the_whole(hasher, hashes, size):
 def test_text_and_strided_bytes_are_pieces_too(hasher, hashes):
     pieces = hasher.pieces().update("żó").update(memoryview(b"a-b-")[::2])
     assert pieces.hash() == hashes(["żóab"])[0]
-    for bad, error in (7, TypeError), (None, TypeError), ("\ud800", ValueError):
+    assert hasher.pieces().update(mmap.mmap(-1, 3)).hash() == hashes([bytes(3)])[0]
+    for bad, error in (7, TypeError), (np.arange(2), TypeError), ("\ud800", ValueError):
         with pytest.raises(error, match=r"str or bytes|surrogates"):
             pieces.update(bad)
     assert pieces.hash() == hashes(["żóab"])[0]

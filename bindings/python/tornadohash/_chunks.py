@@ -68,14 +68,19 @@ def _assembled(
 ) -> Chunk:
     schemas, arrays, *_ = zip(*children, strict=True) if children else ((), ())
     return Chunk(
-        _native.make_schema(arrow_format, note and _metadata(note), schemas, dictionary and dictionary.schema),
+        _native.make_schema(
+            arrow_format, note and _metadata(note), schemas, dictionary and dictionary.schema
+        ),
         _native.make_array(length, buffers, arrays, dictionary and dictionary.array),
         length,
     )
 
 
-def of_buffers(arrow_format: str, length: int, nulls: Nulls, *buffers: object) -> Chunk:
-    return _assembled(arrow_format, length, (_validity(nulls), *buffers))
+def of_buffers(
+    arrow_format: str, length: int, nulls: Nulls, *buffers: object, type_name: str = ""
+) -> Chunk:
+    note = (TYPE_NAME, type_name) if type_name else None
+    return _assembled(arrow_format, length, (_validity(nulls), *buffers), note=note)
 
 
 def of_nulls(length: int) -> Chunk:
@@ -90,12 +95,8 @@ def of_numbers(
     if dtype.kind == "b":
         return of_buffers("b", len(numbers), nulls, np.packbits(numbers, bitorder="little"))
     native = np.ascontiguousarray(numbers, None if dtype.isnative else dtype.newbyteorder("="))
-    return _assembled(
-        arrow_format or _NUMBER_FORMATS[dtype.kind, dtype.itemsize],
-        len(native),
-        (_validity(nulls), native),
-        note=(TYPE_NAME, type_name) if type_name else None,
-    )
+    arrow_format = arrow_format or _NUMBER_FORMATS[dtype.kind, dtype.itemsize]
+    return of_buffers(arrow_format, len(native), nulls, native, type_name=type_name)
 
 
 def null_markers() -> tuple[object, ...]:

@@ -64,6 +64,19 @@ def index_of(rows: Any) -> Any:
     return rows if isinstance(rows, pd.Index) else rows.index
 
 
+def aligned(key: Any, rows: Any) -> Any:
+    """The key's rows for these. As in Dask, it may have more, such as those before a filter."""
+    index = index_of(rows)
+    if isinstance(key, pd.Index):  # which may have been computed from the rows' own
+        if len(key) == len(rows):
+            return key
+    elif key.index.equals(index):
+        return key
+    elif key.index.is_unique and ((positions := key.index.get_indexer(index)) >= 0).all():
+        return key.take(positions)
+    raise ValueError("`on` is not aligned with the frame: a partition's index differs")
+
+
 def in_declared_order(rows: Any, empty: Any) -> Any:
     if rows.ndim == 1 or rows.columns.equals(empty.columns):
         return rows

@@ -12,7 +12,6 @@ import cloudpickle
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from dask.dataframe.dispatch import concat
 
 from . import _types
 from ._chunks import Array
@@ -37,13 +36,50 @@ def packed(rows: Any, destinations: Array, key_types: _types.Types) -> Any:
     return pd.DataFrame({"destination": in_order[starts], "parcel": column})
 
 
-def _categories_differ(pieces: tuple[Any, ...]) -> bool:
-    def categorical_types(piece: Any) -> list[Any]:
-        dtypes = [piece.index.dtype, *(piece.dtypes if piece.ndim == 2 else [piece.dtype])]
-        return [dtype for dtype in dtypes if isinstance(dtype, pd.CategoricalDtype)]
+def _united(arrays: list[Any]) -> Any:
+    """One Categorical, where pandas would give plain values, or floats for integers with gaps."""
+    # A partition without values has guessed the type of its categories.
+    known = [array.categories for array in arrays if len(array.categories)]
+    if len({categories.dtype for categories in known}) > 1:
+        objects = np.concatenate([categories.to_numpy(object) for categories in known])
+        united = pd.Index(objects, object, tupleize_cols=False).unique()
+    else:
+        united = known[0].append(known[1:]).unique() if known else arrays[0].categories
+    codes = [np.append(united.get_indexer(array.categories), -1)[array.codes] for array in arrays]
+    return pd.Categorical.from_codes(np.concatenate(codes), united)
 
-    first = categorical_types(pieces[0])
-    return bool(first) and any(categorical_types(piece) != first for piece in pieces[1:])
+
+def _need_uniting(arrays: list[Any]) -> bool:
+    are_categorical = all(isinstance(array, pd.Categorical) for array in arrays)
+    return are_categorical and any(array.dtype != arrays[0].dtype for array in arrays)
+
+
+def _joined_index(indexes: list[Any]) -> Any:
+    arrays = [index.array if isinstance(index, pd.CategoricalIndex) else None for index in indexes]
+    if _need_uniting(arrays):
+        return pd.CategoricalIndex(_united(arrays), name=indexes[0].name)
+    return indexes[0].append(indexes[1:])
+
+
+def _joined(pieces: list[Any]) -> Any:
+    if isinstance(pieces[0], pd.Index):
+        return _joined_index(pieces)
+    rows = pd.concat(pieces)
+    if isinstance(pieces[0].index, pd.CategoricalIndex):
+        rows.index = _joined_index([piece.index for piece in pieces])
+    if rows.ndim == 1:
+        arrays = [piece.array for piece in pieces]
+        return (
+            pd.Series(_united(arrays), rows.index, name=rows.name)
+            if _need_uniting(arrays)
+            else rows
+        )
+    for position, dtype in enumerate(pieces[0].dtypes):
+        if isinstance(dtype, pd.CategoricalDtype):
+            arrays = [piece.iloc[:, position].array for piece in pieces]
+            if _need_uniting(arrays):
+                rows.isetitem(position, _united(arrays))
+    return rows
 
 
 def _unpacked(parcels: Any, empty: Any) -> Any:
@@ -51,19 +87,13 @@ def _unpacked(parcels: Any, empty: Any) -> Any:
         return empty
     pieces, key_types = zip(*map(pickle.loads, parcels["parcel"]), strict=True)
     _types.warn_among(key_types, "the partitions' keys are")
-    if isinstance(empty, pd.Index):
-        return pieces[0].append(list(pieces[1:]))
-    if not _categories_differ(pieces):
-        return pd.concat(pieces)
-    if empty.ndim == 1:
-        return concat(list(pieces))
-    # Unlike pandas, Dask unites the categories, but it needs distinct labels.
-    numbered = [piece.set_axis(range(empty.shape[1]), axis="columns") for piece in pieces]
-    return concat(numbered).set_axis(empty.columns, axis="columns")
+    return _joined(list(pieces))
 
 
 def delivered(parcels: Any, parts: int, empty: Any) -> Any:
     """From a Dask frame of `packed` partitions, the collection of their rows."""
+    # Until it is optimized, a frame from set_index may claim more partitions than it has.
+    parcels = parcels.optimize(fuse=False)
     # Dask's own shuffle would hash the destinations. Given divisions, set_index takes them as is.
     moved = parcels.set_index("destination", divisions=list(range(parts + 1))).clear_divisions()
     unpack = functools.partial(_unpacked, empty=empty)

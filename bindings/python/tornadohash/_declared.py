@@ -5,7 +5,7 @@ that the declared type cannot hold keeps a type that can, so nothing is rounded.
 """
 
 import decimal
-import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,14 @@ def _as_time(value: Any, wanted: Any) -> Any:
     return next(exact, time)
 
 
+def _as_number(value: int | float | decimal.Decimal, kind: str) -> Any:
+    if kind == "i" and abs(value) < 2**127 and value == int(value):
+        return int(value)
+    if not isinstance(value, float) and (abs(value) > sys.float_info.max or value != float(value)):
+        return value
+    return complex(value) if kind == "c" else float(value)
+
+
 def _as_type(value: Any, wanted: Any) -> Any:
     if isinstance(wanted, tuple):
         is_interval = isinstance(value, pd.Interval)
@@ -81,9 +89,7 @@ def _as_type(value: Any, wanted: Any) -> Any:
         return _as_time(value, wanted) if wanted.kind in "mM" else value
     if not isinstance(value, _REALS) or wanted.kind in "mM":
         return value
-    if wanted.kind == "i" and math.isfinite(value) and value == int(value):
-        return int(value)
-    return complex(value) if wanted.kind == "c" else float(value)
+    return _as_number(value.item() if isinstance(value, np.generic) else value, wanted.kind)
 
 
 def _all_at_once(array: Any, actual: Any, wanted: Any) -> Any:
@@ -93,7 +99,8 @@ def _all_at_once(array: Any, actual: Any, wanted: Any) -> Any:
     if isinstance(array, pd.Categorical | pd.arrays.SparseArray):
         return None
     if actual.kind + wanted.kind == "if":
-        return pd.arrays.NumpyExtensionArray(array.to_numpy(np.float64, na_value=np.nan))
+        floats = array.to_numpy(np.float64, na_value=np.nan)
+        return None if (abs(floats) >= 2**53).any() else pd.arrays.NumpyExtensionArray(floats)
     if actual.kind + wanted.kind == "fi":
         floats = array.to_numpy(np.float64, na_value=np.nan)
         gaps = np.isnan(floats)

@@ -55,17 +55,31 @@ class Column(NamedTuple):
     length: int | None  # if it is known before reading
 
 
+# Arrow shows these as a column of structs.
+_ARROW_TABLES = (
+    *[("pyarrow", name) for name in ("Table", "RecordBatch", "RecordBatchReader")],
+    ("duckdb", "DuckDBPyRelation"),
+)
+
 # What to do with an object that only describes its values.
 _LAZY_KINDS = (
     (
+        "polars",
         "Expr",
         "a Polars expression holds no values yet; use "
         "expression.map_batches(hasher.hash, return_dtype=polars.UInt64), or select it first",
     ),
     (
+        "polars",
         "LazyFrame",
         "a Polars LazyFrame holds no values yet; pass its .collect() or .collect_batches()",
     ),
+    (
+        "pyarrow.dataset",
+        "Dataset",
+        "a Dataset holds no values yet; pass its .scanner().to_reader()",
+    ),
+    ("pyarrow.dataset", "Scanner", "a Scanner holds no values yet; pass its .to_reader()"),
 )
 
 
@@ -82,8 +96,8 @@ def _is_arrow(values: object) -> bool:
 def _refuse_lazy(values: object) -> None:
     if hasattr(type(values), "__dask_graph__"):
         raise TypeError("compute the Dask collection first, or use tornadohash.dask")
-    for name, advice in _LAZY_KINDS:
-        if _is(values, "polars", name):
+    for module, name, advice in _LAZY_KINDS:
+        if _is(values, module, name):
             raise TypeError(advice)
 
 
@@ -121,20 +135,26 @@ def _array_chunks(array: _chunks.Array, by_value: bool) -> list[Chunk] | StringB
         )
     if array.dtype.kind != "O":
         return [_arrays.chunk_of(array, None, by_value)]
-    return _string_blocks.chunks_of(array, False, lambda: _objects.chunks_of_array(array, None, by_value))
+    return _string_blocks.chunks_of(
+        array, False, lambda: _objects.chunks_of_array(array, None, by_value)
+    )
 
 
 def _pandas_chunks(array: Any, by_value: bool) -> list[Chunk] | StringBlocks:
     from . import _pandas
 
-    return _string_blocks.chunks_of(_pandas.in_numpy(array), True, lambda: _pandas.chunks_of(array, by_value))
+    return _string_blocks.chunks_of(
+        _pandas.in_numpy(array), True, lambda: _pandas.chunks_of(array, by_value)
+    )
 
 
 def _chunks_of(values: Any, by_value: bool) -> Iterable[Chunk] | StringBlocks:
     if isinstance(values, np.ndarray):
         return _array_chunks(values, by_value)
     if type(values) in (list, tuple):
-        return _string_blocks.chunks_of(values, False, lambda: _objects.chunks_of(tuple(values), by_value))
+        return _string_blocks.chunks_of(
+            values, False, lambda: _objects.chunks_of(tuple(values), by_value)
+        )
     if _is(values, "pandas", "Series") or _is(values, "pandas", "Index"):
         values = values.array
     if _is(values, "pandas.api.extensions", "ExtensionArray"):
@@ -184,7 +204,7 @@ def _named_columns(table: Any) -> list[tuple[object, Any]] | None:
 
 
 def _check_beside_others(values: Any) -> None:
-    if any(_is(values, "pyarrow", name) for name in ("Table", "RecordBatch", "RecordBatchReader")):
+    if any(_is(values, module, name) for module, name in _ARROW_TABLES):
         raise TypeError(f"a {type(values).__name__} is a table, not a column")
     if isinstance(values, set | frozenset) and len(values) > 1:
         _types.warn("a set has no order, so its values pair up with the other columns' by chance")
@@ -233,11 +253,16 @@ def columns_of_values(values: Values) -> list[Column]:
 
 
 def _look_like_rows(columns: Any) -> bool:
-    """Rows that are typed as lists: many, short, and alike where columns would differ."""
+    """Many and short, and either the rows of a matrix or lists that begin alike."""
+    if not isinstance(columns[0], list | np.ndarray) or not 0 < len(columns[0]) < len(columns) > 2:
+        return False
+    if all(type(column) is np.ndarray and column.flags.c_contiguous for column in columns):
+        starts = [column.ctypes.data for column in columns]
+        are_views = all(column.base is columns[0].base is not None for column in columns)
+        return are_views and set(np.diff(starts)) == {columns[0].nbytes} and len(columns[0]) > 1
     if not all(type(column) is list and column for column in columns):
         return False
-    first_types = {type(column[0]) for column in columns} - {type(None)}
-    return len(first_types) == 1 and len(columns) > max(len(columns[0]), 2)
+    return len({type(column[0]) for column in columns} - {type(None)}) <= 1
 
 
 def _mixes_types(column: object) -> bool:
@@ -267,6 +292,6 @@ def columns_of_rows(table: Values, call: str) -> list[Column]:
         rows = "1 row" if len(columns[0]) == 1 else f"{len(columns[0])} rows"
         _types.warn(
             f"{call}_rows takes a list of columns, so this is {rows} of "
-            f"{len(columns)} columns; {for_rows}, and for columns, a dict or arrays"
+            f"{len(columns)} columns; {for_rows}, and for columns, a dict"
         )
     return found

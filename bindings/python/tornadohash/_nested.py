@@ -84,6 +84,8 @@ def label_array(array: _chunks.Array) -> tuple[Hashable, _chunks.Array]:
     """Arrays with one label can be joined without changing a value. "list" is for the rest."""
     if array.ndim == 0:
         raise TypeError("cannot hash an array of no dimensions inside a column; use its .item()")
+    if isinstance(array, np.matrix):  # whose rows are matrices again
+        array = np.asarray(array)
     dtype = array.dtype
     if array.ndim > 1 or dtype.kind == "O" or dtype.names is not None or not len(array):
         return "list", array
@@ -107,6 +109,8 @@ def structs(tuples: Objects, reading: Reading) -> Chunk:
     """For tuples of one length. Inside another value, a struct has the key of a list."""
     is_much = len(tuples[0]) > _MOST_FIELDS_APART or reading.made.columns > _MOST_COLUMNS_APART
     if reading.depth > 0 and is_much:
+        return lists(tuples, reading)
+    if reading.in_pandas and not tuples[0]:  # no row is empty, but pandas groups by () too
         return lists(tuples, reading)
     inside = reading.deeper()
     fields = [inside.chunk_of(field) for field in zip(*tuples, strict=True)]

@@ -1,6 +1,7 @@
 """Python objects as a column. A value's key never depends on its neighbours."""
 
 import decimal
+import enum
 import functools
 import itertools
 import sys
@@ -92,6 +93,14 @@ _FOREIGN_FAMILIES = (
     ("pyarrow", "MonthDayNano", _INTERVALS),
 )
 
+# What to do with a value that has no family, by an attribute of its type.
+_ADVICE = (
+    ("as_py", "use its .as_py(), or pass the Arrow array itself"),
+    ("columns", "join the tables into one, or pass each in a call of its own"),
+    ("__iter__", "make it a list or a tuple"),
+)
+_ANY_OBJECT = "map it to a string, a number or a tuple of those"
+
 
 @functools.lru_cache(256)
 def _family_of(kind: type, in_pandas: bool) -> _Family:
@@ -108,7 +117,8 @@ def _family_of(kind: type, in_pandas: bool) -> _Family:
             f"cannot hash a {kind.__name__}: its members have no order, and the format has no key "
             "for that; use sorted(members), or dict.fromkeys(members), whose order does not count"
         )
-    raise TypeError(f"cannot hash a value of type {kind.__name__}")
+    advice = next((text for name, text in _ADVICE if hasattr(kind, name)), _ANY_OBJECT)
+    raise TypeError(f"cannot hash a value of type {kind.__name__}; {advice}")
 
 
 def _by_label(family: _Family, rows: Array, values: Objects) -> list[_Kind]:
@@ -127,6 +137,8 @@ def _by_label(family: _Family, rows: Array, values: Objects) -> list[_Kind]:
 def _kinds_of(values: Objects, reading: Reading) -> list[_Kind]:
     """Sorts the values out, and leaves out the NULLs."""
     types = set(map(type, values))
+    if reading.in_pandas and any(issubclass(kind, enum.Enum) for kind in types):
+        return _kinds_of([v.value if isinstance(v, enum.Enum) else v for v in values], reading)
     null_types = types & set(map(type, _chunks.null_markers()))
     in_order = sorted(types - null_types, key=lambda kind: kind.__name__)  # for equal messages
     family_of = {kind: _family_of(kind, reading.in_pandas) for kind in in_order}

@@ -53,7 +53,9 @@ def _pairs(array: Any, halves: tuple[Any, Any], by_value: bool) -> list[Chunk]:
 
 def in_numpy(array: Any) -> Array | None:
     """The NumPy array that pandas' array merely wraps, if there is one."""
-    return np.asarray(array) if isinstance(array, np.ndarray | pd.arrays.NumpyExtensionArray) else None
+    return (
+        np.asarray(array) if isinstance(array, np.ndarray | pd.arrays.NumpyExtensionArray) else None
+    )
 
 
 def _numpy_chunks(values: Array, by_value: bool) -> list[Chunk]:

@@ -1,8 +1,17 @@
+import contextlib
 import threading
-from typing import Self
+from typing import Any, Self
 
 from . import _native
 from ._arguments import Bytes
+
+
+def _view_of_bytes(piece: Any) -> memoryview:
+    """For an mmap or the like. The bytes of wider items would depend on the machine."""
+    with contextlib.suppress(TypeError, ValueError):
+        if (view := memoryview(piece)).itemsize == 1 and view.ndim > 0:
+            return view
+    raise TypeError(f"a piece must be str or bytes, not {type(piece).__name__}")
 
 
 class Pieces:
@@ -18,7 +27,7 @@ class Pieces:
     def update(self, piece: str | Bytes) -> Self:
         """Appends bytes, or a text's UTF-8, and returns this object."""
         if not isinstance(piece, str | Bytes):
-            raise TypeError(f"a piece must be str or bytes, not {type(piece).__name__}")
+            piece = _view_of_bytes(piece)
         if isinstance(piece, memoryview) and not piece.c_contiguous:
             piece = bytes(piece)
         with self._lock:

@@ -144,7 +144,9 @@ class Rows:
     def __init__(self, columns: list[Column], threads: int | None) -> None:
         self._columns = columns
         self.length = _length_of(columns)  # None unless it is known before reading
-        self.threads = 1 if type(threads) is int and threads == 1 else _thread_count(threads, self.length)
+        self.threads = (
+            1 if type(threads) is int and threads == 1 else _thread_count(threads, self.length)
+        )
 
     @classmethod
     def of(cls, values: Values, threads: int | None = 1) -> Self:

@@ -50,7 +50,7 @@ def _unscaled(numbers: Objects, scale: int, type_name: str = "") -> Chunk:
     if min(numbers) >= -(2**63) and max(numbers) < 2**63:
         return _chunks.of_numbers(np.array(numbers, np.int64), None, f"d:18,{scale},64", type_name)
     data = _in_256_bits(numbers, sys.byteorder)
-    return _chunks.of_buffers(f"d:76,{scale},256", len(numbers), None, data)
+    return _chunks.of_buffers(f"d:76,{scale},256", len(numbers), None, data, type_name=type_name)
 
 
 def _big_integers_by_value(numbers: list[int]) -> Chunk:
@@ -75,7 +75,8 @@ def integers(values: Objects, by_value: bool) -> Chunk:
     if by_value:
         return _big_integers_by_value(numbers)
     # What fits a uint64 hashes as one, so that array.tolist() agrees with the array.
-    return _unscaled([n - 2**64 if 2**63 <= n < 2**64 else n for n in numbers], 0, "int")
+    wrapped = [n - 2**64 if 2**63 <= n < 2**64 else n for n in numbers]
+    return _unscaled(wrapped, 0, "int" if wrapped == numbers else "uint64")
 
 
 def floats(values: Objects) -> Chunk:
@@ -136,7 +137,8 @@ def times(counts: Objects, type_name: str, by_value: bool) -> Chunk:
     if type_name == "time":
         return _chunks.of_numbers(np.array(counts, np.int64), None, "ttu")
     if min(counts) <= _NOT_A_TIME or max(counts) >= 2**63:
-        return _unscaled(counts, 0)  # a vast timedelta, whose microseconds are its key either way
+        # A vast timedelta, whose microseconds are its key either way.
+        return _unscaled(counts, 0, type_name)
     array = np.array(counts, np.int64).view(type_name.removesuffix(_ZONED))
     return _arrays.chunk_of(array, None, by_value)
 

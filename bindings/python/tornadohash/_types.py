@@ -11,11 +11,14 @@ from . import _chunks, _native
 
 # Where in a row some values stand; what they are; how they get their keys; and their type's name.
 # Values of one place and meaning can be equal, and then they need one way to their keys.
-_Fact: TypeAlias = tuple[tuple[str, ...], str, str, str]
+_Place: TypeAlias = tuple[str, ...]
+_Fact: TypeAlias = tuple[_Place, str, str, str]
 Types: TypeAlias = frozenset[_Fact]
 
 # (format, metadata, children, dictionary)
 _Description: TypeAlias = tuple[bytes, bytes, tuple[Any, ...], Any]
+
+_UNDER_KEY = "under "  # begins the step of a place that leads to a dict's value
 
 _UNITS = {"s": "s", "m": "ms", "u": "us", "n": "ns"}
 _TIME_KINDS = {"ts": "datetime64", "tD": "timedelta64", "tt": "time"}
@@ -72,10 +75,10 @@ def _ways_to_keys(name: str, by_value: bool) -> Iterator[tuple[str, str]]:
             yield "number from 2**63", "whole" if is_big else "wrapped"
 
 
-def _facts(described: _Description, place: tuple[str, ...], by_value: bool) -> Iterator[_Fact]:
+def _facts(described: _Description, place: _Place, by_value: bool) -> Iterator[_Fact]:
     arrow_format, metadata, children, dictionary = described
     if key := _noted(metadata, _chunks.DICT_KEY):
-        place = (*place, key)
+        place = (*place, _UNDER_KEY + key)
     if dictionary or arrow_format == b"+r" or _chunks.VARIANT[1].encode() in metadata:
         for values in [dictionary] if dictionary else children[arrow_format == b"+r" :]:
             yield from _facts(values, place, by_value)
@@ -113,16 +116,21 @@ def of_row(columns: Iterable[tuple[object, bool]]) -> Types:
     return _of_descriptions(tuple(described))
 
 
+def _under_any_key(place: _Place) -> _Place:
+    return tuple(step for step in place if not step.startswith(_UNDER_KEY))
+
+
 def warn_between(ours: Types, theirs: Types, subject: str) -> None:
     """Warns if a value of one of our types could equal one of theirs, yet have another hash."""
     if not ours or theirs <= ours:
         return
-    seen: dict[tuple[tuple[str, ...], str], list[tuple[str, str]]] = {}
+    seen: dict[tuple[_Place, str], list[tuple[_Place, str, str]]] = {}
     for place, meaning, way, name in sorted(ours):
-        seen.setdefault((place, meaning), []).append((way, name))
+        seen.setdefault((_under_any_key(place), meaning), []).append((place, way, name))
     for place, meaning, way, name in sorted(theirs - ours):
-        for other_way, other_name in seen.get((place, meaning), ()):
-            if way != other_way:
+        anywhere = _under_any_key(place)
+        for other_place, other_way, other_name in seen.get((anywhere, meaning), ()):
+            if way != other_way and (place == other_place or anywhere in (place, other_place)):
                 cure = "" if meaning == "period" else ", or wrap both in tornadohash.by_value"
                 message = (
                     f"{subject} both {other_name} and {name}, whose equal values have different "

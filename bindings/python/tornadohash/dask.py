@@ -5,6 +5,7 @@ Keys are hashed as the type that the collection declares, whatever a partition h
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import dask
@@ -28,11 +29,7 @@ _FAN_IN = 8
 def _routed(
     rows: Any, *others: Any, keys: list[Key], parts: int, hasher: Hasher, empty: Any
 ) -> Any:
-    index = _dask_keys.index_of(rows)
-    for other in others:
-        # An index that serves as the key may have been computed from the rows' own.
-        if len(other) != len(rows) or (hasattr(other, "index") and not other.index.equals(index)):
-            raise ValueError("`on` is not aligned with the frame: a partition's index differs")
+    partitions = [rows, *[_dask_keys.aligned(other, rows) for other in others]]
     key_types: _types.Types = frozenset()
 
     def partition(batch: Batch, output: Array) -> None:
@@ -40,9 +37,24 @@ def _routed(
         key_types |= batch.types()
         _native.hash_batch(hasher._handle, parts, batch, output)
 
-    key = Rows.of_columns(_dask_keys.columns_of(keys, [rows, *others]), "partition")
+    key = Rows.of_columns(_dask_keys.columns_of(keys, partitions), "partition")
     destinations = key.results(partition, np.uint32)
     return _dask_parcels.packed(_dask_keys.in_declared_order(rows, empty), destinations, key_types)
+
+
+def _map_together(call: Callable[..., Any], collections: list[Any]) -> Any:
+    """The frame of the call's results for each set of corresponding partitions."""
+    meta = call(*map(dd.utils.make_meta, collections))
+    if len(collections) == 1:
+        return collections[0].map_partitions(
+            call, meta=meta, enforce_metadata=False, clear_divisions=True
+        )
+    # Dask's optimizer would give each collection its own copy of the earlier steps, and a copy
+    # may cut or order the rows in another way.
+    partitions = [collection.to_delayed(optimize_graph=False) for collection in collections]
+    task = dask.delayed(call, pure=True)
+    results = [task(*together) for together in zip(*partitions, strict=True)]
+    return dd.from_delayed(results, meta=meta, verify_meta=False)
 
 
 def shuffle(
@@ -74,11 +86,7 @@ def shuffle(
     route = functools.partial(
         _routed, keys=keys, parts=parts, hasher=or_default(hasher), empty=empty
     )
-    no_parcels = route(*map(dd.utils.make_meta, collections))
-    parcels = source.map_partitions(
-        route, *collections[1:], meta=no_parcels, enforce_metadata=False, clear_divisions=True
-    )
-    return _dask_parcels.delivered(parcels, parts, empty)
+    return _dask_parcels.delivered(_map_together(route, collections), parts, empty)
 
 
 def _sketch_of(rows: Any, key: Key, empty: HyperLogLog) -> HyperLogLog:
