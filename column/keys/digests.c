@@ -99,6 +99,36 @@ void tnd_digest_lists(const tnd_column_loops *loops, const tnd_depth *depth, tnd
     }
 }
 
+TND_INLINE void list_word_strings(const uint8_t *words, const uint8_t *offsets, size_t size,
+                                  tnd_string_batch *TND_RESTRICT batch) {
+    size_t count = batch->count;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t start = tnd_number_at(offsets, i, size, false);
+        batch->starts[i] = words + 8 * start;
+        batch->sizes[i] = 8 * (tnd_number_at(offsets, i + 1, size, false) - start);
+    }
+    batch->exposed = 0;
+    while (batch->exposed < count &&
+           tnd_number_at(offsets, batch->exposed + 1, size, false) < TND_CHUNK_WORDS) {
+        batch->exposed++;
+    }
+}
+
+void tnd_digest_offset_lists(const tnd_depth *depth, const uint8_t *words, tnd_cursor *cursor) {
+    size_t size = tnd_element_size(cursor->column);
+    tnd_string_batch batch;
+    for (size_t done = 0; done < cursor->count; done += TND_STRING_BATCH) {
+        const uint8_t *offsets = tnd_elements(cursor->column) + size * (cursor->first + done);
+        batch.count = tnd_min(cursor->count - done, TND_STRING_BATCH);
+        if (size == 4) {
+            list_word_strings(words, offsets, 4, &batch);
+        } else {
+            list_word_strings(words, offsets, 8, &batch);
+        }
+        tnd_sign_batch(cursor->loops, &depth->signer, &batch, cursor->words + done);
+    }
+}
+
 /* Adds the block that has just been completed, of `size` words, to each struct's key. */
 static void end_struct_block(const tnd_depth *depth, const tnd_struct_digests *structs,
                              size_t fields_done, size_t size) {

@@ -2,6 +2,7 @@
 #ifndef TND_COLUMN_KEYS_DIGESTS_H
 #define TND_COLUMN_KEYS_DIGESTS_H
 
+#include "column/view/cursor.h"
 #include "workspace.h"
 
 /* A list that ends before this many words is copied, since kernels read backwards from its end. */
@@ -18,6 +19,10 @@ typedef struct tnd_word_ranges {
 void tnd_digest_lists(const tnd_column_loops *loops, const tnd_depth *depth, tnd_word_ranges lists,
                       uint64_t *keys);
 void tnd_digest_maps(const tnd_depth *depth, tnd_word_ranges maps, uint64_t *keys);
+
+/* The same for a cursor at consecutive lists with offsets into `words`, none of them NULL. Only for
+ * little-endian machines. */
+void tnd_digest_offset_lists(const tnd_depth *depth, const uint8_t *words, tnd_cursor *cursor);
 
 /* A list of more than TND_BLOCK_PAIRS words, or any map, can go in parts. Its state starts as 1.
  * Each part of a list but the last has a multiple of TND_BLOCK_PAIRS words. */

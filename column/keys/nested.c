@@ -65,22 +65,42 @@ static void start_batch(nested_batch *batch, nested_place place, tnd_cursor *cur
     batch->repeat_count = 0;
 }
 
+/* Where the child's elements lie, if they are their own words; and otherwise NULL. */
+static const uint8_t *find_ready_words(const tornado_column *child) {
+    bool is_ready = tnd_holds_plain_integers(child) && tnd_element_size(child) == 8 &&
+                    child->encoding == TORNADO_FLAT && child->validity == NULL &&
+                    child->selection == NULL && child->length >= TND_CHUNK_WORDS;
+    return is_ready ? tnd_elements(child) : NULL;
+}
+
 TND_NOINLINE void read_lists(nested_batch *batch) {
     const tnd_cursor *cursor = batch->cursor;
     tnd_read_ranges(cursor, batch->starts, batch->sizes);
     tnd_fill_nulls(cursor, TND_CHUNK_WORDS, batch->starts);
     tnd_fill_nulls(cursor, 0, batch->sizes);
     tnd_view view;
-    const tornado_column *child = tnd_view_child(&batch->children, 0, &view);
-    bool is_ready = tnd_holds_plain_integers(child) && tnd_element_size(child) == 8 &&
-                    child->encoding == TORNADO_FLAT && child->validity == NULL &&
-                    child->selection == NULL && child->length >= TND_CHUNK_WORDS;
-    batch->ready_words = is_ready ? tnd_elements(child) : NULL;
+    batch->ready_words = find_ready_words(tnd_view_child(&batch->children, 0, &view));
     bool may_share = cursor->scattered || tnd_is_list_view(batch->type) ||
                      batch->type == TORNADO_TYPE_LIST_ENTRY;
     batch->remembered_size = !may_share                         ? UINT64_MAX
                              : tnd_is_nested(view.values->type) ? 1
                                                                 : LEAST_REMEMBERED_SIZE;
+}
+
+/* Consecutive lists of 64-bit integers are strings in all but their words, and need no batch. False
+ * for all other values, and then the cursor is left alone. */
+TND_NOINLINE bool sign_plain_lists(nested_place place, tnd_cursor *cursor) {
+    if (TND_BIG_ENDIAN || cursor->scattered || cursor->has_nulls ||
+        !tnd_has_list_offsets(cursor->column->type)) {
+        return false;
+    }
+    tnd_view view;
+    const uint8_t *words =
+        find_ready_words(tnd_view_child(tnd_children_of(cursor->column), 0, &view));
+    if (words != NULL) {
+        tnd_digest_offset_lists(tnd_words_of_depth(place.workspace, place.depth), words, cursor);
+    }
+    return words != NULL;
 }
 
 /* Takes all that the batch needs from the column that its cursor has reached. */
@@ -97,8 +117,8 @@ static void read_batch(nested_batch *batch) {
     }
 }
 
-/* Follows the batch's cursor from rows of a child to their values. True if those are nested, and
- * have been read into the batch; otherwise their keys are made. */
+/* Follows the batch's cursor from rows of a child to their values. True if those have been
+ * read into the batch; otherwise their keys are made. */
 TND_NOINLINE bool reach_child(const tnd_children *children, size_t index, nested_batch *batch) {
     tnd_cursor *cursor = batch->cursor;
     tnd_view view;
@@ -110,12 +130,14 @@ TND_NOINLINE bool reach_child(const tnd_children *children, size_t index, nested
     if (view.column->encoding != TORNADO_FLAT && (is_nested || tnd_is_string(view.values->type))) {
         batch->repeat_count = tnd_hide_repeats(cursor, batch->repeats);
     }
-    if (is_nested) {
-        read_batch(batch);
-    } else {
+    if (!is_nested) {
         tnd_read_flat_keys(batch->place.workspace->hasher, cursor);
     }
-    return is_nested;
+    if (!is_nested || sign_plain_lists(batch->place, cursor)) {
+        return false;
+    }
+    read_batch(batch);
+    return true;
 }
 
 static void make_batch_keys(nested_batch *batch);
@@ -410,6 +432,9 @@ static void start_cursor_part(const tnd_cursor *whole, size_t done, size_t step,
 
 void tnd_read_nested_keys(tnd_workspace *workspace, bool is_alone, tnd_cursor *cursor) {
     nested_place place = {workspace, 0, 0, is_alone};
+    if (sign_plain_lists(place, cursor)) {
+        return;
+    }
     for (size_t done = 0; done < cursor->count; done += workspace->step) {
         tnd_cursor part;
         start_cursor_part(cursor, done, workspace->step, &part);

@@ -82,6 +82,11 @@ def test_structs_and_fixed_lists_of_any_width(width):
     check_slices(pa.array(rows, pa.list_(pa.int64(), width)), list(map(list, rows)))
 
 
+def test_lists_of_lists_of_int64_without_nulls():
+    values = [[list(range(row, row + size)) for size in range(row % 7)] for row in range(600)]
+    check_slices(pa.array(values), values)
+
+
 def test_a_variant_hashes_as_its_values():
     children = [pa.array([7, None]), pa.array(["x"]), pa.array([[1, 2]])]
     tags, rows = pa.array([1, 0, 2, 0], pa.int8()), pa.array([0, 0, 0, 1], pa.int32())
