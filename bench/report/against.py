@@ -55,8 +55,9 @@ class Match:
     seconds: float = 0
 
     def wants_more(self) -> bool:
-        in_doubt = any(change.verdict for change in self.changes.values())
-        return bool(self.changes) and self.pairs < (MOST_PAIRS if in_doubt else USUAL_PAIRS)
+        if self.pairs < USUAL_PAIRS:
+            return bool(self.changes)
+        return any(change.verdict for change in self.changes.values())
 
     def play_pair(self, then: Program, now: Program, flags: list[str]) -> None:
         """Drops a case that the other library refuses. One that today's refuses is an error."""
