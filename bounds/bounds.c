@@ -10,13 +10,13 @@
 /* The failure probability that the parameters suggested in a message meet. */
 #define SUGGESTED_FAILURE 0.01
 
-static double uniform_capacity(const tnd_layout *layout) {
+double tnd_uniform_capacity(const tnd_layout *layout) {
     return ldexp(0.5, (int)(layout->mix_bits != 0 ? layout->mix_bits : layout->char_bits));
 }
 
 /* Only exactly rounded operations, so that a choice of parameters does not depend on the libm. */
 double tnd_dependence_bound(const tnd_layout *layout, double keys) {
-    if (keys > uniform_capacity(layout)) {
+    if (keys > tnd_uniform_capacity(layout) || layout->derived < TND_LEAST_PROVED_DERIVED) {
         return HUGE_VAL;
     }
     double bound = (layout->mix_bits != 0 ? 14 : 7) * keys * keys * keys;
@@ -36,7 +36,8 @@ double tnd_chernoff_tail(double mean, double delta) {
     return exp(-mean * rate);
 }
 
-bool tnd_cheapest_layout(double keys, double target, tnd_layout *cheapest) {
+bool tnd_cheapest_layout_for(tnd_layout_bound *bound, const void *question, double target,
+                             tnd_layout *cheapest) {
     bool found = false;
     tornado_options tried = TORNADO_OPTIONS_INIT;
     for (tried.char_bits = 8; tried.char_bits <= 16; tried.char_bits += 8) {
@@ -45,8 +46,8 @@ bool tnd_cheapest_layout(double keys, double target, tnd_layout *cheapest) {
             for (tried.derived = 0; tried.derived <= TND_MAX_DERIVED; tried.derived++) {
                 tnd_layout layout;
                 if (tnd_lay_out(&tried, &layout, NULL) == TORNADO_OK &&
-                    tnd_dependence_bound(&layout, keys) <= target &&
-                    (!found || layout.stream_size < cheapest->stream_size)) {
+                    (!found || layout.stream_size < cheapest->stream_size) &&
+                    bound(&layout, question) <= target) {
                     *cheapest = layout;
                     found = true;
                 }
@@ -54,6 +55,14 @@ bool tnd_cheapest_layout(double keys, double target, tnd_layout *cheapest) {
         }
     }
     return found;
+}
+
+static double dependence_for_keys(const tnd_layout *layout, const void *keys) {
+    return tnd_dependence_bound(layout, *(const double *)keys);
+}
+
+bool tnd_cheapest_layout(double keys, double target, tnd_layout *cheapest) {
+    return tnd_cheapest_layout_for(dependence_for_keys, &keys, target, cheapest);
 }
 
 tornado_status tnd_check_choice(double failure_probability, const tornado_options *options,
@@ -76,7 +85,7 @@ void tnd_set_parameters(tornado_options *options, const tnd_layout *layout) {
     options->mix_bits = layout->mix_bits;
 }
 
-static tornado_status check_key_count(double keys, tornado_error *error) {
+tornado_status tnd_check_key_count(double keys, tornado_error *error) {
     if (!(keys >= 0 && keys <= DBL_MAX)) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
                         "keys must be a finite number, 0 or more, not %g", keys);
@@ -84,14 +93,28 @@ static tornado_status check_key_count(double keys, tornado_error *error) {
     return TORNADO_OK;
 }
 
-static tornado_status read_bound_request(const tornado_options *options, double keys,
-                                         const double *result, tnd_layout *layout,
-                                         tornado_error *error) {
+tornado_status tnd_check_delta(double delta, tornado_error *error) {
+    if (!(delta > 0 && delta <= DBL_MAX)) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
+                        "delta must be a finite number above 0, not %g", delta);
+    }
+    return TORNADO_OK;
+}
+
+tornado_status tnd_read_bound_request(const tornado_options *options, double keys,
+                                      const double *result, tnd_layout *layout,
+                                      tornado_error *error) {
     if (result == NULL) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the pointer for the probability is NULL");
     }
     tornado_status status = tnd_lay_out(options, layout, error);
-    return status == TORNADO_OK ? check_key_count(keys, error) : status;
+    return status == TORNADO_OK ? tnd_check_key_count(keys, error) : status;
+}
+
+void tnd_suggest_layout(const tnd_layout *layout, char *text, size_t size) {
+    (void)snprintf(text, size, "char_bits %lu, derived %lu, mix_bits %lu would give a bound",
+                   (unsigned long)layout->char_bits, (unsigned long)layout->derived,
+                   (unsigned long)layout->mix_bits);
 }
 
 /* Says which condition `keys` breaks under `layout`, and what would bring the dependence bound down
@@ -104,22 +127,24 @@ static tornado_status refuse_bound(const tnd_layout *layout, double keys, double
     char remedy[128];
     tnd_layout better;
     if (tnd_cheapest_layout(keys, target, &better)) {
-        (void)snprintf(remedy, sizeof remedy,
-                       "char_bits %lu, derived %lu, mix_bits %lu would give a bound",
-                       (unsigned long)better.char_bits, (unsigned long)better.derived,
-                       (unsigned long)better.mix_bits);
+        tnd_suggest_layout(&better, remedy, sizeof remedy);
     } else {
         (void)snprintf(remedy, sizeof remedy,
                        "no parameters cover more than %lu keys at once (mix_bits %d): split them "
                        "into groups",
                        (unsigned long)TND_MOST_UNIFORM_KEYS, TND_MAX_MIX_BITS);
     }
+    if (layout->derived < TND_LEAST_PROVED_DERIVED) {
+        return TND_FAIL(error, TORNADO_NO_BOUND,
+                        "derived %lu is too small: the paper's proof needs 2 or more; %s",
+                        (unsigned long)layout->derived, remedy);
+    }
     bool mix = layout->mix_bits != 0;
-    if (keys > uniform_capacity(layout)) {
+    if (keys > tnd_uniform_capacity(layout)) {
         return TND_FAIL(error, TORNADO_NO_BOUND,
                         "the %s theorem needs at most 2^%s / 2 = %.0f keys, not %.15g; %s",
                         mix ? "tornado-mix" : "tornado", mix ? "mix_bits" : "char_bits",
-                        uniform_capacity(layout), keys, remedy);
+                        tnd_uniform_capacity(layout), keys, remedy);
     }
     return TND_FAIL(error, TORNADO_NO_BOUND,
                     "derived %lu is too small for %.15g keys: the formula is not below 1, so it "
@@ -130,7 +155,8 @@ static tornado_status refuse_bound(const tnd_layout *layout, double keys, double
 tornado_status tornado_uniformity_bound(const tornado_options *options, double keys,
                                         double *failure_probability, tornado_error *error) {
     tnd_layout layout;
-    tornado_status status = read_bound_request(options, keys, failure_probability, &layout, error);
+    tornado_status status =
+        tnd_read_bound_request(options, keys, failure_probability, &layout, error);
     if (status != TORNADO_OK) {
         return status;
     }
@@ -146,7 +172,7 @@ tornado_status tornado_choose_options(double keys, double failure_probability,
                                       tornado_options *options, tornado_error *error) {
     tornado_status status = tnd_check_choice(failure_probability, options, error);
     if (status == TORNADO_OK) {
-        status = check_key_count(keys, error);
+        status = tnd_check_key_count(keys, error);
     }
     if (status != TORNADO_OK) {
         return status;
@@ -172,7 +198,7 @@ tornado_status tornado_choose_options(double keys, double failure_probability,
  * proves that for plain tornado alone. */
 static double thinned_tail_bound(const tnd_layout *layout, double keys, double query_keys,
                                  double delta) {
-    double capacity = uniform_capacity(layout);
+    double capacity = tnd_uniform_capacity(layout);
     if (layout->mix_bits != 0 || query_keys >= capacity) {
         return HUGE_VAL;
     }
@@ -184,7 +210,7 @@ static double thinned_tail_bound(const tnd_layout *layout, double keys, double q
 static tornado_status upper_tail_bound(const tnd_layout *layout, double keys, double query_keys,
                                        double delta, double *probability, tornado_error *error) {
     double tail = tnd_chernoff_tail(keys, delta);
-    double bound = keys > uniform_capacity(layout)
+    double bound = keys > tnd_uniform_capacity(layout)
                        ? thinned_tail_bound(layout, keys, query_keys, delta)
                        : tail + tnd_dependence_bound(layout, keys);
     if (bound < 1) {
@@ -204,13 +230,12 @@ tornado_status tornado_chernoff_bound(const tornado_options *options, double key
                                       uint64_t query_keys, double delta, double *probability,
                                       tornado_error *error) {
     tnd_layout layout;
-    tornado_status status = read_bound_request(options, keys, probability, &layout, error);
+    tornado_status status = tnd_read_bound_request(options, keys, probability, &layout, error);
+    if (status == TORNADO_OK) {
+        status = tnd_check_delta(delta, error);
+    }
     if (status != TORNADO_OK) {
         return status;
-    }
-    if (!(delta > 0 && delta <= DBL_MAX)) {
-        return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
-                        "delta must be a finite number above 0, not %g", delta);
     }
     if ((double)query_keys > keys) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
@@ -227,7 +252,7 @@ tornado_status tornado_chaining_bound(const tornado_options *options, uint64_t k
     }
     double mean = (double)keys / (double)bins;
     tnd_layout layout;
-    tornado_status status = read_bound_request(options, mean, probability, &layout, error);
+    tornado_status status = tnd_read_bound_request(options, mean, probability, &layout, error);
     if (status != TORNADO_OK) {
         return status;
     }

@@ -6,6 +6,8 @@
  * A bound that is returned is above 0 and below 1. Outside a theorem's conditions, or where its
  * formula gives 1 or more, a call returns TORNADO_NO_BOUND; `error` then names the condition, and
  * parameters that would meet it if there are any. A call that fails leaves its results alone.
+ * The paper's proof needs two derived characters, so with `derived` 0 or 1 its theorems give no
+ * bound, and none of these calls picks such parameters.
  * Only char_bits, derived and mix_bits of the options matter here; NULL means the defaults. */
 #ifndef TORNADOHASH_BOUNDS_H
 #define TORNADOHASH_BOUNDS_H
@@ -47,7 +49,10 @@ TORNADO_API tornado_status tornado_choose_options(double keys, double failure_pr
  * With C(x, m) = (e^x / (1 + x)^(1 + x))^m, and U(m) the tornado_uniformity_bound for m keys:
  *     where U(keys) applies:  C(delta, keys) + U(keys)
  *     for more keys, without tornado-mix and with q = query_keys < S/2:
- *         4 C(x, S/2) + 4 U(S/2),  x = delta * keys / (keys - q) * (S/2 - q) / (S/2) */
+ *         4 C(x, S/2) + 4 U(S/2),  x = delta * keys / (keys - q) * (S/2 - q) / (S/2)
+ *
+ * The paper proves this for tornado. It uses the first form for tornado-mix too, but gives no proof
+ * of that: so with mix_bits the result is the paper's claim, and not one of its theorems. */
 TORNADO_API tornado_status tornado_chernoff_bound(const tornado_options *options, double keys,
                                                   uint64_t query_keys, double delta,
                                                   double *probability, tornado_error *error);
@@ -56,10 +61,57 @@ TORNADO_API tornado_status tornado_chernoff_bound(const tornado_options *options
  * `keys` keys. The load must be above the mean, keys / bins. Multiply by `bins` for the fullest
  * bin; for the bin that a given key lands in, use tornado_chernoff_bound with one query key.
  *
- * With as many bins as keys, and k = load, it is e^(k-1) / k^k + U(1). */
+ * With as many bins as keys, and k = load, it is e^(k-1) / k^k + U(1). It follows from
+ * tornado_chernoff_bound, and shares its caveat under tornado-mix. */
 TORNADO_API tornado_status tornado_chaining_bound(const tornado_options *options, uint64_t keys,
                                                   uint64_t bins, uint64_t load, double *probability,
                                                   tornado_error *error);
+
+/* Bounds the probability that a sample, or one given partition, is too large or too small: that its
+ * number of distinct keys differs from share * keys by delta * share * keys or more. `share` is the
+ * sample's rate, or 1 / parts, above 0 and at most 1. Multiply by `parts` for all the partitions.
+ *
+ * This is Chebyshev's inequality. It needs only that any two keys hash independently, so it holds
+ * for any number of keys and for all parameters, the defaults and `derived` 0 included. It is
+ *     (1 - share) / (delta^2 * share * keys)
+ * and a little more, since a partition's true share may be off by 2^-32. */
+TORNADO_API tornado_status tornado_chebyshev_bound(double keys, double share, double delta,
+                                                   double *probability, tornado_error *error);
+
+/* What tornado_structure_bound can speak of, with its `size` and the claim that it makes.
+ * "Ideal" is the same structure under a fully random function. The numbers never change. */
+typedef enum tornado_structure {
+    /* A table, or groups; `size` is ignored. Inserting a given key takes no more probes than in an
+     * ideal table with as many slots and 1 + delta times the keys. */
+    TORNADO_STRUCTURE_TABLE = 1,
+    /* `size` is the precision. Every register lies between those of ideal sketches of 1 - delta and
+     * of 1 + delta times the keys. */
+    TORNADO_STRUCTURE_HLL = 2,
+    /* `size` is the bins, and `keys` counts the union of the two sets. The estimate is an ideal one
+     * for two sets whose similarity is within delta of the true one. */
+    TORNADO_STRUCTURE_SIMILARITY = 3,
+    /* The bottom-k sketch, with its `size`. The estimate for one set lies between those of ideal
+     * sketches of 1 - delta and of 1 + delta times the keys. */
+    TORNADO_STRUCTURE_SAMPLE = 4
+} tornado_structure;
+
+/* Bounds the probability that the claim above fails, for any one set of up to `keys` distinct keys
+ * and delta > 0. The sketches' own intervals assume full randomness; this is what it costs to drop
+ * that assumption. At their default sizes, the default parameters get a bound up to 128 keys only.
+ *
+ * It is the lesser of tornado_uniformity_bound for all the keys, and a bound for any number of
+ * them. For a table that is the paper's theorem on linear probing, which needs char_bits 16 and no
+ * mix_bits. For a sketch it follows from local uniformity and Chebyshev's inequality, as
+ * docs/guarantees.md shows; a similarity sketch then needs a power of two of bins. */
+TORNADO_API tornado_status tornado_structure_bound(const tornado_options *options,
+                                                   tornado_structure structure, uint64_t size,
+                                                   double keys, double delta, double *probability,
+                                                   tornado_error *error);
+
+/* Like tornado_choose_options, for tornado_structure_bound. */
+TORNADO_API tornado_status tornado_choose_structure_options(
+    tornado_structure structure, uint64_t size, double keys, double delta,
+    double failure_probability, tornado_options *options, tornado_error *error);
 
 TORNADO_END_C
 

@@ -13,7 +13,7 @@ typedef struct tornado_hasher tornado_hasher;
 typedef struct tornado_options {
     size_t size;        /* sizeof(tornado_options), so that fields can be added */
     uint32_t char_bits; /* 8 or 16 */
-    uint32_t derived;   /* 0 to 16 */
+    uint32_t derived;   /* 0 to 16; the paper's theorems need 2 or more */
     uint32_t mix_bits;  /* 0; or, for tornado-mix, char_bits to 28 with derived >= 2 */
     const char *kernel; /* NULL: the fastest that this CPU runs */
     const tornado_allocator *allocator; /* NULL: the C library's */

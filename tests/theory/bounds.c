@@ -11,7 +11,7 @@ static double formula(parameters chosen, double keys) {
     double sigma = pow(2, chosen.char_bits);
     double psi = pow(2, chosen.mix_bits);
     double d = chosen.derived;
-    if (keys > (chosen.mix_bits != 0 ? psi : sigma) / 2) {
+    if (keys > (chosen.mix_bits != 0 ? psi : sigma) / 2 || d < 2) {
         return HUGE_VAL;
     }
     double leading = chosen.mix_bits != 0 ? 14 * pow(3 / psi, 2) * pow(3 / sigma, d - 1)
@@ -108,6 +108,8 @@ START_TEST(a_refusal_names_the_condition_and_parameters_that_meet_it) {
     } cases[] = {{{8, 4, 0}, 129, "2^char_bits / 2 = 128 keys"},
                  {{16, 4, 0}, 1e6, "2^char_bits / 2 = 32768 keys"},
                  {{8, 9, 12}, 134217728, "2^mix_bits / 2 = 2048 keys"},
+                 {{8, 0, 0}, 2, "proof needs 2 or more"},
+                 {{16, 1, 0}, 2, "proof needs 2 or more"},
                  {{8, 2, 0}, 128, "derived 2 is too small"},
                  {{8, 4, 16}, 32768, "derived 4 is too small"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -223,6 +225,20 @@ START_TEST(the_chaining_bound_is_the_papers_for_as_many_bins_as_keys) {
 }
 END_TEST
 
+START_TEST(under_two_derived_characters_no_theorem_gives_a_number) {
+    tornado_options options = options_of((parameters){16, (uint32_t)_i, 0}, NULL);
+    double bound = 0;
+    ck_assert_int_eq(tornado_chernoff_bound(&options, 4, 0, 3, &bound, NULL), TORNADO_NO_BOUND);
+    ck_assert_int_eq(tornado_chaining_bound(&options, 9, 9, 8, &bound, NULL), TORNADO_NO_BOUND);
+    ck_assert_int_eq(
+        tornado_structure_bound(&options, TORNADO_STRUCTURE_TABLE, 0, 4, 1, &bound, NULL),
+        TORNADO_NO_BOUND);
+    tornado_split_plan plan = TORNADO_SPLIT_PLAN_INIT;
+    ck_assert_int_eq(tornado_plan_split(1, 1, 0.9, &options, &plan, NULL), TORNADO_OK);
+    ck_assert_int_eq(options.derived, 2);
+}
+END_TEST
+
 START_TEST(bad_numbers_and_pointers_are_refused) {
     tornado_options options = TORNADO_OPTIONS_INIT;
     tornado_options unset = {0};
@@ -262,5 +278,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, past_the_capacity_the_chernoff_bound_is_the_weaker_lemma);
     tcase_add_test(tests, a_refused_chernoff_bound_suggests_parameters_that_give_one);
     tcase_add_test(tests, the_chaining_bound_is_the_papers_for_as_many_bins_as_keys);
+    tcase_add_loop_test(tests, under_two_derived_characters_no_theorem_gives_a_number, 0, 2);
     tcase_add_loop_test(tests, bad_numbers_and_pointers_are_refused, 0, 3);
 }
