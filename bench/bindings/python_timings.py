@@ -26,19 +26,35 @@ PRECISION = 14
 PEERS = "numpy", "pandas", "polars", "pyarrow", "datasketches"
 
 
-def c_call(keys: Keys) -> Callable[[], object]:
+def c_call(name: str, values: Any, arguments: Callable[[], list[object]]) -> Callable[[], object]:
+    """A function of python_c_call.c, which is given a hasher, the arguments and an output."""
     library = ctypes.CDLL(str(page.TREE / "c_call.so"))
     library.make_hasher.restype = ctypes.c_void_p
-    hasher, count = ctypes.c_void_p(library.make_hasher()), ctypes.c_size_t(len(keys))
-    hashes = np.empty(len(keys), np.uint64)
+    hasher, hashes = ctypes.c_void_p(library.make_hasher()), np.empty(len(values), np.uint64)
 
     def call() -> object:
-        return library.hash_keys(hasher, keys.ctypes, count, hashes.ctypes)
+        return library[name](hasher, *arguments(), hashes.ctypes)
 
     call()
-    if not np.array_equal(hashes, tornadohash.Hasher().hash(keys)):
+    if not np.array_equal(hashes, tornadohash.Hasher().hash(values)):
         raise SystemExit("the C call and the package disagree")
     return call
+
+
+def c_call_on_integers(keys: Keys) -> Callable[[], object]:
+    return c_call("hash_keys", keys, lambda: [keys.ctypes, ctypes.c_size_t(len(keys))])
+
+
+def c_call_on_polars(series: pl.Series) -> Callable[[], object]:
+    capsules = series.to_arrow(compat_level=pl.CompatLevel.newest()).__arrow_c_array__()
+    prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    pointer_in = prototype(("PyCapsule_GetPointer", ctypes.pythonapi))
+
+    def structs() -> list[object]:
+        pointers = map(pointer_in, capsules, (b"arrow_schema", b"arrow_array"))
+        return [ctypes.c_void_p(pointer) for pointer in pointers]
+
+    return c_call("hash_arrow", series, structs)
 
 
 def integer_calls(keys: Keys) -> Calls:
@@ -46,7 +62,7 @@ def integer_calls(keys: Keys) -> Calls:
     arrow, polars, pandas = pa.array(keys), pl.Series(keys), pd.Series(keys)
     out = np.empty(len(keys), np.uint64)
     return {
-        "C: `tornado_hash64_i64`": c_call(keys),
+        "C: `tornado_hash64_i64`": c_call_on_integers(keys),
         "`hash`, NumPy": lambda: hasher.hash(keys),
         "`hash`, NumPy, with `out`": lambda: hasher.hash(keys, out=out),
         "`hash`, pyarrow": lambda: hasher.hash(arrow),
@@ -61,6 +77,7 @@ def string_calls(strings: list[str | None]) -> Calls:
     hasher = tornadohash.Hasher()
     polars, arrow, objects = pl.Series(strings), pa.array(strings), np.array(strings, object)
     return {
+        "C: `tornado_hash_arrow`": c_call_on_polars(polars),
         "`hash`, Polars": lambda: hasher.hash(polars),
         "`hash`, pyarrow": lambda: hasher.hash(arrow),
         "`hash`, NumPy objects": lambda: hasher.hash(objects),
@@ -78,11 +95,24 @@ def flight_texts(column: str, count: int) -> list[str | None]:
     return list(series.gather(np.arange(count) % len(series)))
 
 
-def nested_calls(keys: Keys) -> Calls:
+def nested_calls(series: pl.Series) -> Calls:
     hasher = tornadohash.Hasher()
+    return {"`hash`, Polars": lambda: hasher.hash(series), "Polars' `Series.hash`": series.hash}
+
+
+def lists_of(elements: pl.Series, keys: Keys) -> pl.Series:
+    """A list of 1 to 8 of the elements for each key."""
     offsets = np.cumulative_sum(keys % 8 + 1, include_initial=True)
-    lists = pl.Series(pa.LargeListArray.from_arrays(offsets, np.resize(keys, offsets[-1])))
-    return {"`hash`, Polars": lambda: hasher.hash(lists), "Polars' `Series.hash`": lists.hash}
+    repeated = elements.gather(np.arange(offsets[-1]) % len(elements))
+    return pl.Series(pa.LargeListArray.from_arrays(offsets, repeated.to_arrow()))
+
+
+def short_strings(keys: Keys) -> pl.Series:
+    return pl.Series(keys).cast(pl.String).str.tail(pl.Series(keys // 8 % 12 + 1))
+
+
+def structs_of(keys: Keys) -> pl.Series:
+    return pl.DataFrame({name: np.roll(keys, i) for i, name in enumerate("abcd")}).to_struct()
 
 
 def thread_calls(keys: Keys, strings: list[str | None]) -> Calls:
@@ -147,7 +177,15 @@ def cases(count: int) -> dict[str, tuple[str, Callable[[], Calls]]]:
         "integers": ("hashing int64", lambda: integer_calls(keys)),
         "strings": ("hashing strings of 12 bytes", lambda: string_calls(twelve)),
         "flights": ("hashing tail numbers", lambda: string_calls(flight_texts("tailnum", count))),
-        "lists": ("hashing lists of 1 to 8 int64", lambda: nested_calls(keys)),
+        "lists": (
+            "hashing lists of 1 to 8 int64",
+            lambda: nested_calls(lists_of(pl.Series(keys), keys)),
+        ),
+        "string-lists": (
+            "hashing lists of 1 to 8 strings of 1 to 12 bytes",
+            lambda: nested_calls(lists_of(short_strings(keys), keys)),
+        ),
+        "structs": ("hashing structs of four int64", lambda: nested_calls(structs_of(keys))),
         "threads": ("rows of an int64 and a string", lambda: thread_calls(keys, twelve)),
         "sketches": ("counting distinct int64", lambda: sketch_calls(keys)),
     }
@@ -155,9 +193,10 @@ def cases(count: int) -> dict[str, tuple[str, Callable[[], Calls]]]:
 
 def main() -> None:
     parser = page.argument_parser("python", __doc__)
+    parser.add_argument("--rounds", type=int, default=21)
     parser.add_argument("--only", nargs="+", choices=cases(0), help="show some tables, unrecorded")
     given = parser.parse_args()
-    count, rounds = (1000, 1) if given.quick else (1_000_000, 21)
+    count, rounds = (1000, 1) if given.quick else (1_000_000, given.rounds)
     tables = {
         marker: compare(task, make_calls(), count, rounds)
         for marker, (task, make_calls) in cases(count).items()
@@ -171,8 +210,8 @@ def main() -> None:
         f"{count:,} rows, on one thread unless a row says otherwise. The tail numbers are those of "
         "the tour, repeated, and the other keys are random. "
         f"A table's calls take turns {rounds} times, each "
-        "after a call to warm it; times and ratios are medians. The C call reuses its output "
-        f"array, and the others make theirs. Both sketches have 2^{PRECISION} registers of a byte."
+        "after a call to warm it; times and ratios are medians. The C calls reuse their output "
+        f"arrays, and the others make theirs. Both sketches have 2^{PRECISION} registers of a byte."
     )
     page.write(
         "python.md", f"Python {platform.python_version()}, {versions}", method, tables, given

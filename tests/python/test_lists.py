@@ -92,7 +92,7 @@ def test_a_long_column_that_only_begins_with_strings_is_treated_as_a_whole(hashe
     expected = hashes(pa.array(texts))
     for container in list, lambda values: np.array(values, object):
         assert hashes(container([*texts, ID])) == expected + hashes([ID])
-        with pytest.raises(TypeError, match="column 'a': .* row 70001 is NaN"):
+        with pytest.raises(TypeError, match=r"column 'a': .* row 70001 is NaN"):
             hasher.hash({"a": container([*texts, np.nan])})
     for last in np.nan, 7, (1, 2):
         assert hashes(pd.Series([*texts, last], dtype=object)) == expected + hashes(

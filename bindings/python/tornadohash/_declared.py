@@ -69,7 +69,7 @@ def _as_time(value: Any, wanted: Any) -> Any:
     return next(exact, time)
 
 
-def _as_number(value: int | float | decimal.Decimal, kind: str) -> Any:
+def _as_number(value: Any, kind: str) -> Any:
     if kind == "i" and abs(value) < 2**127 and value == int(value):
         return int(value)
     if not isinstance(value, float) and (abs(value) > sys.float_info.max or value != float(value)):

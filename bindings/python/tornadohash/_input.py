@@ -252,14 +252,19 @@ def columns_of_values(values: Values) -> list[Column]:
     return [_column(None, values, by_value)]
 
 
+def _are_rows_of_a_matrix(arrays: Any) -> bool:
+    first = arrays[0]
+    are_views = all(each.base is first.base is not None and each.flags.contiguous for each in arrays)
+    steps = np.diff([array.ctypes.data for array in arrays])
+    return are_views and len(first) > 1 and set(steps) == {first.nbytes}
+
+
 def _look_like_rows(columns: Any) -> bool:
     """Many and short, and either the rows of a matrix or lists that begin alike."""
-    if not isinstance(columns[0], list | np.ndarray) or not 0 < len(columns[0]) < len(columns) > 2:
+    if type(columns[0]) not in (list, np.ndarray) or len(columns) <= max(len(columns[0]), 2):
         return False
-    if all(type(column) is np.ndarray and column.flags.c_contiguous for column in columns):
-        starts = [column.ctypes.data for column in columns]
-        are_views = all(column.base is columns[0].base is not None for column in columns)
-        return are_views and set(np.diff(starts)) == {columns[0].nbytes} and len(columns[0]) > 1
+    if all(type(column) is np.ndarray for column in columns):
+        return _are_rows_of_a_matrix(columns)
     if not all(type(column) is list and column for column in columns):
         return False
     return len({type(column[0]) for column in columns} - {type(None)}) <= 1
