@@ -448,6 +448,25 @@ static void judge(const tornado_hasher *hasher, const node *root, uint32_t parts
     }
 }
 
+/* The model has no conversions. But by value, too, a row's hash is the same in any slice. */
+static void judge_by_value(const tornado_hasher *hasher, const node *root) {
+    tornado_column column = tornado_column_of_arrow(&root->schema, &root->array);
+    column.flags = TORNADO_BY_VALUE;
+    size_t count = root->length;
+    uint64_t *hashes = allocate_block(NULL, count * sizeof *hashes);
+    tornado_status status = tornado_hash_column(hasher, &column, count, hashes, NULL);
+    /* A decimal's scale may be too large. */
+    EXPECT(status == TORNADO_OK || status == TORNADO_TOO_LARGE || may_be_refused);
+    if (status != TORNADO_OK || count == 0) {
+        return;
+    }
+    uint64_t last;
+    column.offset = count - 1;
+    column.length = 1;
+    status = tornado_hash_column(hasher, &column, 1, &last, NULL);
+    EXPECT(may_be_refused || (status == TORNADO_OK && last == hashes[count - 1]));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static tornado_hasher *hashers[4];
     sampler from = sampler_of(data, size);
@@ -459,6 +478,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     may_be_refused = false;
     const node *root = make_node(&from, choose_length(&from), 0);
     judge(hashers[kernel], root, 1 + (uint32_t)choose(&from, 600));
+    judge_by_value(hashers[kernel], root);
     release_blocks();
     return 0;
 }
