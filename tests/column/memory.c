@@ -103,13 +103,14 @@ typedef struct nested_job {
     const tornado_hasher *hasher;
     tornado_hll *sketch;
     tornado_column row[2];
-    bool failed;
+    bool failed; /* or allocated */
 } nested_job;
 
 static void make_nested_calls(void *argument) {
     static uint64_t hashes[NESTED_ROWS];
     static uint32_t partitions[NESTED_ROWS];
     nested_job *work = argument;
+    size_t before = allocations;
     for (size_t width = 1; width <= 2; width++) {
         work->failed |=
             tornado_hash_rows(work->hasher, work->row, width, NESTED_ROWS, hashes, NULL) ||
@@ -118,6 +119,7 @@ static void make_nested_calls(void *argument) {
             tornado_hll_update_rows(work->sketch, work->hasher, work->row, width, NESTED_ROWS,
                                     NULL);
     }
+    work->failed |= allocations != before;
 }
 
 /* Each kind of level at the greatest depth, below a dictionary and above strings. A bad string
@@ -146,10 +148,8 @@ START_TEST(nested_calls_allocate_nothing_and_use_under_256_kib_of_stack) {
             levels[i] = parent_of(types[kind], zeros, 3, &levels[i - 1], 1);
         }
         levels[TORNADO_MAX_NESTING].validity = &ends_only;
-        size_t before = allocations;
         size_t depth = stack_used_by(make_nested_calls, &work);
-        require(!work.failed && allocations == before && counts.requests < counts.fail_at &&
-                    depth < 256 << 10,
+        require(!work.failed && counts.requests < counts.fail_at && depth < 256 << 10,
                 "type %d: %d bytes of stack", (int)types[kind], (int)depth);
     }
     tornado_hll_destroy(work.sketch);
@@ -159,8 +159,10 @@ END_TEST
 
 static void hash_one_list(void *argument) {
     nested_job *work = argument;
+    size_t before = allocations;
     uint64_t hash;
     work->failed |= tornado_hash_column(work->hasher, work->row, 1, &hash, NULL) != TORNADO_OK;
+    work->failed |= allocations != before;
 }
 
 /* A list of numbers, a list of structs and a map. */
@@ -174,7 +176,6 @@ START_TEST(a_longer_list_takes_no_more_memory) {
     tornado_hasher *hasher = make_hasher(1, DEFAULT_PARAMETERS, NULL);
     nested_job work = {.hasher = hasher};
     size_t depths[COUNT_OF(lengths)];
-    size_t before = allocations;
     for (size_t i = 0; i < COUNT_OF(lengths); i++) {
         tornado_column entries = parent_of(TORNADO_TYPE_STRUCT, NULL, lengths[i], fields, 2);
         work.row[0] =
@@ -182,8 +183,8 @@ START_TEST(a_longer_list_takes_no_more_memory) {
         work.row[0].flags = _i == 2 ? TORNADO_MAP : 0;
         depths[i] = stack_used_by(hash_one_list, &work);
     }
-    require(!work.failed && allocations == before && depths[2] <= depths[1],
-            "%d bytes of stack, then %d", (int)depths[1], (int)depths[2]);
+    require(!work.failed && depths[2] <= depths[1], "%d bytes of stack, then %d", (int)depths[1],
+            (int)depths[2]);
     tornado_destroy(hasher);
 }
 END_TEST
