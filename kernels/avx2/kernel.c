@@ -2,6 +2,7 @@
 
 #if TND_HAS_X86_KERNELS
 #include "compact.h"
+#include "filter.h"
 #include "floats.h"
 #include "kernels/common/values.h"
 #include "rows.h"
@@ -33,7 +34,13 @@ static const tnd_column_loops avx2_column_loops = {
     .reads_exactly = false,
 };
 
-const tnd_kernel tnd_avx2_kernel = {&avx2_hash_loops, &avx2_column_loops};
+static const tnd_filter_loops avx2_filter_loops = {
+    .locate = tnd_avx2_locate,
+    .insert = tnd_avx2_insert,
+    .probe = tnd_avx2_probe,
+};
+
+const tnd_kernel tnd_avx2_kernel = {&avx2_hash_loops, &avx2_column_loops, &avx2_filter_loops};
 #else
-const tnd_kernel tnd_avx2_kernel = {NULL, NULL};
+const tnd_kernel tnd_avx2_kernel = {NULL, NULL, NULL};
 #endif

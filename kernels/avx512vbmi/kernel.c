@@ -1,7 +1,9 @@
 #include "kernel.h"
 
 #if TND_HAS_X86_KERNELS
+#include "filter.h"
 #include "hash.h"
+#include "kernels/avx2/filter.h"
 #include "kernels/avx2/floats.h"
 #include "kernels/avx2/strings.h"
 #include "kernels/avx2/views.h"
@@ -33,7 +35,14 @@ static const tnd_column_loops avx512vbmi_column_loops = {
     .reads_exactly = true,
 };
 
-const tnd_kernel tnd_avx512vbmi_kernel = {&avx512vbmi_hash_loops, &avx512vbmi_column_loops};
+static const tnd_filter_loops avx512vbmi_filter_loops = {
+    .locate = tnd_avx512_locate,
+    .insert = tnd_avx2_insert,
+    .probe = tnd_avx512_probe,
+};
+
+const tnd_kernel tnd_avx512vbmi_kernel = {&avx512vbmi_hash_loops, &avx512vbmi_column_loops,
+                                          &avx512vbmi_filter_loops};
 #else
-const tnd_kernel tnd_avx512vbmi_kernel = {NULL, NULL};
+const tnd_kernel tnd_avx512vbmi_kernel = {NULL, NULL, NULL};
 #endif

@@ -3,13 +3,15 @@
 #define TND_KERNEL_H
 
 #include "column_loops.h"
+#include "filter_loops.h"
 #include "hash_loops.h"
 #include "platform.h"
 
-/* Both are NULL where the build's target lacks the instruction set. */
+/* All are NULL where the build's target lacks the instruction set. */
 typedef struct tnd_kernel {
     const tnd_hash_loops *hash;
     const tnd_column_loops *column;
+    const tnd_filter_loops *filter;
 } tnd_kernel;
 
 #endif

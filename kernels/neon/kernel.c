@@ -2,6 +2,7 @@
 
 #if TND_HAS_NEON_KERNEL
 #include "compact.h"
+#include "filter.h"
 #include "kernels/common/strings.h"
 #include "kernels/common/values.h"
 #include "kernels/common/views.h"
@@ -33,7 +34,13 @@ static const tnd_column_loops neon_column_loops = {
     .reads_exactly = false,
 };
 
-const tnd_kernel tnd_neon_kernel = {&neon_hash_loops, &neon_column_loops};
+static const tnd_filter_loops neon_filter_loops = {
+    .locate = tnd_neon_locate,
+    .insert = tnd_neon_insert,
+    .probe = tnd_neon_probe,
+};
+
+const tnd_kernel tnd_neon_kernel = {&neon_hash_loops, &neon_column_loops, &neon_filter_loops};
 #else
-const tnd_kernel tnd_neon_kernel = {NULL, NULL};
+const tnd_kernel tnd_neon_kernel = {NULL, NULL, NULL};
 #endif

@@ -1,6 +1,7 @@
 #include "kernel.h"
 
 #include "compact.h"
+#include "filter.h"
 #include "kernels/common/signature.h"
 #include "kernels/common/strings.h"
 #include "kernels/common/views.h"
@@ -30,4 +31,11 @@ const tnd_column_loops tnd_scalar_column_loops = {
     .reads_exactly = false,
 };
 
-const tnd_kernel tnd_scalar_kernel = {&tnd_scalar_hash_loops, &tnd_scalar_column_loops};
+static const tnd_filter_loops scalar_filter_loops = {
+    .locate = tnd_scalar_locate,
+    .insert = tnd_scalar_insert,
+    .probe = tnd_scalar_probe,
+};
+
+const tnd_kernel tnd_scalar_kernel = {&tnd_scalar_hash_loops, &tnd_scalar_column_loops,
+                                      &scalar_filter_loops};

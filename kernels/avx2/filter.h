@@ -1,0 +1,10 @@
+#ifndef TND_AVX2_FILTER_H
+#define TND_AVX2_FILTER_H
+
+#include "kernel.h"
+
+void tnd_avx2_locate(const uint64_t *hashes, size_t count, uint32_t block_count, tnd_spots spots);
+void tnd_avx2_insert(uint8_t *blocks, tnd_spots spots, size_t count);
+void tnd_avx2_probe(const uint8_t *blocks, tnd_spots spots, size_t count, uint8_t *mask);
+
+#endif
