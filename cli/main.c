@@ -41,6 +41,10 @@ static const char about_files[] =
     "or with --column is CSV. It may be packed by gzip. With no FILE, or with -, keys\n"
     "come from standard input.\n";
 
+static const char about_estimates[] =
+    "The bounds and the failure_probability of an estimate assume a fully random hash\n"
+    "function. They are not proved for tornado tabulation.\n";
+
 static void print_help(void) {
     flag_set all_flags = GENERAL_FLAGS;
     puts("Usage: tornadohash COMMAND [FLAG...] [FILE...]\n"
@@ -50,13 +54,16 @@ static void print_help(void) {
                each->summary);
         all_flags |= each->flags;
     }
-    printf("\n%s\nFlags ('tornadohash COMMAND --help' lists those of one command):\n", about_files);
+    printf("\n%s\n%s\nFlags ('tornadohash COMMAND --help' lists those of one command):\n",
+           about_files, about_estimates);
     print_flags(all_flags);
 }
 
 static void print_command_help(const command *chosen) {
-    printf("Usage: tornadohash %s [FLAG...]%s\n%s.\n%s\nFlags:\n", chosen->name, chosen->operands,
-           chosen->summary, chosen->most_files > 0 ? about_files : "");
+    bool estimates = (chosen->flags & ESTIMATE_FLAGS) == ESTIMATE_FLAGS;
+    printf("Usage: tornadohash %s [FLAG...]%s\n%s.\n%s%s\nFlags:\n", chosen->name, chosen->operands,
+           chosen->summary, chosen->most_files > 0 ? about_files : "",
+           estimates ? about_estimates : "");
     print_flags(chosen->flags | GENERAL_FLAGS);
 }
 

@@ -44,6 +44,8 @@ def test_an_estimates_bounds_say_that_they_assume_full_randomness(words):
     result = report(*words.split())
     assert list(result)[:4] == ["estimate", "lower", "upper", "failure_probability"]
     assert (result["proved_for_tornado"], result["assumes_fully_random"]) == (0, 1)
+    for asked in [], words.split()[:1]:
+        assert b"assume a fully random hash" in output(*asked, "--help")
 
 
 def test_keys_picked_by_their_own_hashes_give_no_silent_estimate():
