@@ -149,6 +149,10 @@ static inline bool repeats_header(csv_reader *reader, span row) {
     return true;
 }
 
+static inline bool closes_fence(const csv_reader *reader, span row) {
+    return reader->layout.is_fenced && row.size == 3 && starts_with_fence(row);
+}
+
 /* A row of another width may have its cells in the wrong columns. */
 static bool check_uneven_row(csv_reader *reader, const csv_row *row) {
     window *in = reader->text.window;
@@ -170,8 +174,8 @@ static bool check_uneven_row(csv_reader *reader, const csv_row *row) {
                                                 : row->fields >= first->reach;
     if (!is_usual && is_first_warning(reader, WARNING_UNEVEN_ROW)) {
         give_warning(in->options, in->line,
-                     "the row has %zu fields, and %s %zu; --ragged says that this is meant",
-                     row->fields, model, first->fields);
+                     "the row has %zu field%s, and %s %zu; --ragged says that this is meant",
+                     row->fields, row->fields == 1 ? "" : "s", model, first->fields);
     }
     return true;
 }
@@ -211,7 +215,7 @@ static inline bool take_row(csv_reader *reader, const csv_row *row, key_batch *b
     } else if (reader->empty_rows > 0) {
         add_empty_rows(reader, batch);
         return true;
-    } else if (!repeats_header(reader, row->text)) {
+    } else if (!repeats_header(reader, row->text) && !closes_fence(reader, row->text)) {
         fits = reader->options->form != FORM_STRINGS || strings_fit(&reader->chosen, batch);
         if ((!fits && batch->count > 0) || !set_key(reader, row, fits, batch)) {
             return false;

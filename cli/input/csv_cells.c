@@ -17,7 +17,11 @@ void csv_cells_init(csv_cells *chosen, window *text, const csv_layout *layout) {
     chosen->trims = options->spaces == SPACES_TRIM ||
                     (options->spaces == SPACES_DETECT && layout->first_row.is_spaced);
     chosen->warns_of_spaces = options->spaces == SPACES_DETECT && !chosen->trims;
-    chosen->warns_of_commas = layout->separator == NO_SEPARATOR;
+    if (layout->separator == NO_SEPARATOR) {
+        const sample_row *first = &layout->first_row;
+        bool has_bar = memchr(first->start, '|', (size_t)(first->line_end - first->start)) != NULL;
+        chosen->suspect = has_bar ? '|' : ',';
+    }
     if (options->null_text != NULL) {
         chosen->null_text = (span){(const uint8_t *)options->null_text, strlen(options->null_text)};
     }
@@ -64,8 +68,8 @@ static inline void settle_unquoted(csv_cells *chosen, csv_field *cell) {
             "the spaces around '%s' are hashed with it: give --spaces trim or --spaces keep",
             excerpt_of(text_of(*cell)).text);
     }
-    if (chosen->warns_of_commas && memchr(cell->start, ',', cell->size) != NULL) {
-        chosen->warns_of_commas = false;
+    if (chosen->suspect != 0 && memchr(cell->start, chosen->suspect, cell->size) != NULL) {
+        chosen->suspect = 0;
         give_warning(text->options, text->line,
                      "the table has one column, so '%s' is taken as one cell; --separator says "
                      "what parts the columns",

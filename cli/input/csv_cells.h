@@ -7,8 +7,9 @@
 
 typedef struct csv_cells {
     window *text;
-    bool trims, warns_of_spaces, warns_of_commas;
-    span null_text; /* empty if there is none */
+    bool trims, warns_of_spaces;
+    uint8_t suspect; /* a byte that may part the columns of a table that seems to have one; or 0 */
+    span null_text;  /* empty if there is none */
     /* The chosen fields, rising and without repeats, and then SIZE_MAX; their cells in the row at
      * hand; and for each of the key's columns, which of those it is. */
     size_t count, fields[MOST_COLUMNS + 1];

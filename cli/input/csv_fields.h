@@ -35,6 +35,10 @@ static inline span text_of(csv_field field) {
     return (span){field.start, field.size};
 }
 
+static inline bool starts_with_fence(span text) {
+    return text.size >= 3 && memcmp(text.start, "```", 3) == 0;
+}
+
 static inline uint8_t *after_padding(uint8_t *at, uint8_t separator) {
     while (*at == ' ' && separator != ' ') {
         at++;

@@ -195,6 +195,19 @@ static bool find_first_row(const layout_search *search, size_t *first, bool *is_
     return rule != HEADER_DETECT || judge_first_row(search, *first, is_header);
 }
 
+/* Such a row has no number, and a word where the rows below it have numbers. */
+static void warn_of_second_header(const layout_search *search, size_t header) {
+    const csv_sample *sample = &search->sample;
+    const sample_row *row = &sample->rows[header + 1];
+    if (header + 1 < sample->count && row->fields > 1 && row->numbers == 0 &&
+        heads_numbers(sample, header + 1)) {
+        give_warning(search->options, row->line,
+                     "this row looks like units or more of the header, and is read like any other; "
+                     "to leave it out, give --skip %" PRIu64 " --no-header and columns by number",
+                     row->last_line);
+    }
+}
+
 bool find_layout(sample_text text, uint8_t separator, const input_options *options,
                  csv_layout *layout, input_problem *problem) {
     layout_search search = {
@@ -228,6 +241,10 @@ bool find_layout(sample_text text, uint8_t separator, const input_options *optio
                            &layout->fields[i], problem)) {
             return false;
         }
+    }
+    if (layout->has_header) {
+        layout->is_fenced = first > 0 && starts_with_fence(span_between(text.start, text.end));
+        warn_of_second_header(&search, first);
     }
     return true;
 }

@@ -8,6 +8,7 @@
 typedef struct csv_layout {
     uint8_t separator;
     bool has_header;
+    bool is_fenced;              /* as a block of code in Markdown is */
     sample_row first_row;        /* the header, or else the first that is not blank */
     size_t usual_fields;         /* of the rows in the sample */
     size_t fields[MOST_COLUMNS]; /* the one that each --column stands for, from 0 */

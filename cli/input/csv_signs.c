@@ -45,12 +45,31 @@ static bool has_title(const csv_signs *signs) {
            signs->blank_lines >> header == 0;
 }
 
+static void count_cells(csv_signs *signs, span line) {
+    size_t separators = 0;
+    for (const uint8_t *at = line.start; at < line.start + line.size; at++) {
+        separators += *at == ',' || *at == ';' || *at == '\t';
+        signs->number_lines |= (uint32_t)is_digit(*at) << signs->lines;
+    }
+    signs->separators = signs->lines == 0 ? separators : signs->separators;
+    signs->is_uneven |= separators != signs->separators;
+}
+
+/* Several names, above rows that have as many cells and some number each. */
+static bool has_header(const csv_signs *signs) {
+    uint32_t all_but_first = ((uint32_t)1 << signs->lines) - 2;
+    return signs->lines > 2 && signs->separators > 0 && !signs->is_uneven &&
+           signs->number_lines == all_but_first;
+}
+
 void watch_end(csv_signs *signs, const input_options *options) {
     if (signs->is_settled || signs->lines == 0 || options->skip > 0) {
         return;
     }
     if (has_title(signs)) {
         warn_of_csv(signs, 0, "this looks like a table under a title", options);
+    } else if (has_header(signs)) {
+        warn_of_csv(signs, 0, "this looks like a table under a header", options);
     } else if (options->named_as_csv) {
         warn_of_csv(signs, 0, "this is named as a CSV file, which may have a header", options);
     }
@@ -66,6 +85,7 @@ void watch_line(csv_signs *signs, span line, uint64_t number, const input_option
         bool is_word_line = cell.size > 0 && (isalpha(*cell.start) || *cell.start >= 0x80);
         signs->blank_lines |= (uint32_t)(cell.size == 0) << signs->lines;
         signs->word_lines |= (uint32_t)is_word_line << signs->lines;
+        count_cells(signs, line);
         if (++signs->lines == WATCHED_LINES) {
             watch_end(signs, options);
         }

@@ -13,6 +13,9 @@ typedef struct csv_signs {
     bool is_settled; /* the warning is given, or not wanted */
     size_t lines;
     uint32_t blank_lines, word_lines; /* a bit for each watched line; a word starts the latter */
+    uint32_t number_lines;            /* and for each that has a digit */
+    size_t separators;                /* in the first line */
+    bool is_uneven;                   /* some line has another number of them */
 } csv_signs;
 
 static inline bool is_worth_watching(const csv_signs *signs, const uint8_t *line) {

@@ -8,8 +8,10 @@
  * confirmed by the rest of this many bytes. */
 enum { CONFIRMING_SIZE = 10 };
 
+enum { SHORTEST_TELLING_TEXT = 16 };
+
 typedef struct known_format {
-    const char *magic;
+    const char *magic; /* in which ? stands for any byte */
     size_t magic_size, offset;
     bool (*confirms)(const uint8_t head[CONFIRMING_SIZE]); /* NULL if the magic is long enough */
     format_kind kind;
@@ -52,9 +54,15 @@ static bool confirms_avro(const uint8_t head[CONFIRMING_SIZE]) {
     return head[4] != 0 && head[7] >= 'a' && head[8] >= 'a' && (head[7] | head[8]) < 0x80;
 }
 
+/* A word may start with the same letters, but no control byte follows those. */
+static bool confirms_orc(const uint8_t head[CONFIRMING_SIZE]) {
+    return has_control_byte(head, CONFIRMING_SIZE);
+}
+
 #define MAGIC(text) text, sizeof(text) - 1
 #define PIPE_THROUGH(command) "pipe the file through '" command "'"
 #define USE_A_BINDING "read it with the DuckDB or Python binding, or export it as CSV"
+#define EXPORT_IT "export its values as CSV or .npy"
 #define UNZIP                                                                                      \
     PIPE_THROUGH("unzip -p") ", or save a workbook as CSV and an array of an .npz file as .npy"
 
@@ -66,12 +74,26 @@ static const known_format formats[] = {
     {MAGIC("P*M\x18\4\0\0\0"), 0, NULL, FORMAT_FOREIGN, "zstd", PIPE_THROUGH("zstd -dc")},
     {MAGIC("BZh"), 0, confirms_bzip2, FORMAT_FOREIGN, "bzip2", PIPE_THROUGH("bzip2 -dc")},
     {MAGIC("\4\"M\x18"), 0, confirms_lz4, FORMAT_FOREIGN, "lz4", PIPE_THROUGH("lz4 -dc")},
+    {MAGIC("]\0\0??\xff\xff\xff\xff\xff\xff\xff\xff\0"), 0, NULL, FORMAT_FOREIGN, "lzma",
+     PIPE_THROUGH("xz -dc")},
+    {MAGIC("\xff\6\0\0sNaPpY"), 0, NULL, FORMAT_FOREIGN, "Snappy", "unpack it first"},
     {MAGIC("PK\3\4"), 0, confirms_zip, FORMAT_FOREIGN, "a zip archive", UNZIP},
     {MAGIC("PK\5\6\0\0\0\0\0\0"), 0, NULL, FORMAT_FOREIGN, "an empty zip archive", UNZIP},
     {MAGIC("7z\xbc\xaf\x27\x1c"), 0, NULL, FORMAT_FOREIGN, "a 7z archive",
      PIPE_THROUGH("7z e -so")},
     {MAGIC("PAR1"), 0, confirms_parquet, FORMAT_FOREIGN, "Parquet", USE_A_BINDING},
     {MAGIC("ARROW1\0\0"), 0, NULL, FORMAT_FOREIGN, "Arrow IPC (Feather)", USE_A_BINDING},
+    /* A stream has no magic. These are the starts of its schema from Arrow's writers and Polars'.
+     */
+    {MAGIC("\xff\xff\xff\xff???\0\x10\0\0\0\0\0\n\0"), 0, NULL, FORMAT_FOREIGN,
+     "an Arrow IPC stream", USE_A_BINDING},
+    {MAGIC("\xff\xff\xff\xff???\0\4\0\0\0\xf2\xff\xff\xff"), 0, NULL, FORMAT_FOREIGN,
+     "an Arrow IPC stream", USE_A_BINDING},
+    {MAGIC("ORC"), 0, confirms_orc, FORMAT_FOREIGN, "ORC", USE_A_BINDING},
+    {MAGIC("\x80\4\x95????\0\0\0\0"), 0, NULL, FORMAT_FOREIGN, "a Python pickle", EXPORT_IT},
+    {MAGIC("\x80\5\x95????\0\0\0\0"), 0, NULL, FORMAT_FOREIGN, "a Python pickle", EXPORT_IT},
+    {MAGIC("MATLAB 5.0 MAT-file"), 0, NULL, FORMAT_FOREIGN, "a MATLAB file", EXPORT_IT},
+    {MAGIC("DUCK??\0\0\0\0\0\0"), 8, NULL, FORMAT_FOREIGN, "a DuckDB database", USE_A_BINDING},
     {MAGIC("Obj\1"), 0, confirms_avro, FORMAT_FOREIGN, "Avro", USE_A_BINDING},
     {MAGIC("\x89HDF\r\n\x1a\n"), 0, NULL, FORMAT_FOREIGN, "HDF5", "save the array as .npy"},
     {MAGIC("SQLite format 3\0"), 0, NULL, FORMAT_FOREIGN, "an SQLite database", USE_A_BINDING},
@@ -81,13 +103,15 @@ static const known_format formats[] = {
     {MAGIC("ustar  \0"), 257, NULL, FORMAT_FOREIGN, "a tar archive", PIPE_THROUGH("tar -xOf")},
 };
 
-/* Magic that lies further in is seen only if the first read brings it, as a file's does. To wait
- * for it would hold back the first keys of every pipe. */
+/* Magic that lies further in, or that has gaps, is seen only if the first read brings it, as a
+ * file's does. To wait for it would hold back ordinary first keys of a pipe, such as -1. */
 static bool has_magic(peeker *start, const known_format *format) {
+    bool waits = format->offset == 0 && memchr(format->magic, '?', format->magic_size) == NULL;
     for (size_t i = 0; i < format->magic_size; i++) {
         size_t at = format->offset + i;
-        bool is_held = format->offset == 0 ? peek(start, at + 1) : at < start->size;
-        if (!is_held || start->head[at] != (uint8_t)format->magic[i]) {
+        bool is_held = waits ? peek(start, at + 1) : at < start->size;
+        uint8_t wanted = (uint8_t)format->magic[i];
+        if (!is_held || (wanted != '?' && start->head[at] != wanted)) {
             return false;
         }
     }
@@ -121,6 +145,13 @@ static bool is_format(peeker *start, const known_format *format, const input_opt
     return false;
 }
 
+/* Judges the bytes that the first read brought. Hardly any array has so many that all print. */
+static bool looks_like_lines(const peeker *start) {
+    return start->size >= SHORTEST_TELLING_TEXT && !has_control_byte(start->head, start->size) &&
+           memchr(start->head, '\n', start->size) != NULL &&
+           utf8_valid_size(start->head, start->size) + UTF8_MAX_SIZE > start->size;
+}
+
 format_kind identify_format(peeker *start, const input_options *options, input_problem *problem) {
     for (size_t i = 0; i < sizeof formats / sizeof formats[0] && !options->as_is; i++) {
         const known_format *format = &formats[i];
@@ -133,6 +164,11 @@ format_kind identify_format(peeker *start, const input_options *options, input_p
                         is_text_form(options->form) ? "" : "; if it is a raw array, give --as-is");
         }
         return format->kind;
+    }
+    if (!options->as_is && !is_text_form(options->form) && looks_like_lines(start)) {
+        give_warning(options, 0,
+                     "this looks like lines of text, but is read as a raw array; leave out "
+                     "--binary to read the lines, or give --as-is");
     }
     return FORMAT_PLAIN;
 }

@@ -63,10 +63,19 @@ static number_kind judge_tail(const uint8_t *at, const uint8_t *end, decimal_mar
     return has_fraction ? NUMBER_FRACTION : NUMBER_WHOLE;
 }
 
+/* Spreadsheets in some languages write Unicode's minus sign. */
+static const uint8_t *after_sign(span text, bool *negative) {
+    static const char minus[] = "\xe2\x88\x92";
+    if (text.size >= sizeof minus && memcmp(text.start, minus, sizeof minus - 1) == 0) {
+        *negative = true;
+        return text.start + sizeof minus - 1;
+    }
+    *negative = *text.start == '-';
+    return text.start + (*negative || *text.start == '+');
+}
+
 static number_kind parse_digits(span text, decimal_mark mark, integer *number) {
-    const uint8_t *digits = text.start, *end = digits + text.size;
-    number->negative = *digits == '-';
-    digits += number->negative || *digits == '+';
+    const uint8_t *digits = after_sign(text, &number->negative), *end = text.start + text.size;
     bool hex = end - digits > 2 && has_hex_prefix(digits);
     digits += hex ? 2 : 0;
     const uint8_t *at = after_zeros(digits, end);
@@ -77,6 +86,9 @@ static number_kind parse_digits(span text, decimal_mark mark, integer *number) {
         return is_fraction && !hex ? NUMBER_FRACTION : NUMBER_NOT;
     }
     if (!hex && at - digits <= 3 && *digits != '0' && group_mark_size(at, end, mark) > 0) {
+        if (judge_tail(at, end, DECIMAL_UNKNOWN) == NUMBER_EXPONENT) {
+            return NUMBER_EXPONENT;
+        }
         if (mark == DECIMAL_UNKNOWN) {
             return NUMBER_AMBIGUOUS;
         }
@@ -98,8 +110,35 @@ bool means_missing(span text) {
     return false;
 }
 
+/* An export writes ="007" so that a spreadsheet keeps every digit. In a quoted cell, those quotes
+ * are doubled. */
+static span without_formula(span text) {
+    if (text.size == 0 || *text.start != '=') {
+        return text;
+    }
+    span inner = {text.start + 1, text.size - 1};
+    while (inner.size >= 2 && *inner.start == '"' && inner.start[inner.size - 1] == '"') {
+        inner = (span){inner.start + 1, inner.size - 2};
+    }
+    return inner.start > text.start + 1 ? inner : text;
+}
+
+/* Digits with signs such as a spreadsheet's number formats add, and no ASCII letter. */
+static bool is_formatted(span text) {
+    bool has_digit = false, has_sign = text.start[text.size - 1] == '-';
+    for (size_t i = 0; i < text.size; i++) {
+        uint8_t byte = text.start[i];
+        if (byte < 0x80 && isalpha(byte)) {
+            return false;
+        }
+        has_digit |= is_digit(byte);
+        has_sign |= byte >= 0x80 || (byte != 0 && strchr("$%('_", byte) != NULL);
+    }
+    return has_digit && has_sign;
+}
+
 number_kind parse_integer(span text, decimal_mark mark, integer *number) {
-    text = trim_spaces(text);
+    text = without_formula(trim_spaces(text));
     if (text.size == 0) {
         return NUMBER_BLANK;
     }
@@ -113,6 +152,7 @@ number_kind parse_integer(span text, decimal_mark mark, integer *number) {
     }
     return hex_digits == text.size ? NUMBER_BARE_HEX
            : means_missing(text)   ? NUMBER_MISSING
+           : is_formatted(text)    ? NUMBER_FORMATTED
                                    : NUMBER_NOT;
 }
 
@@ -163,6 +203,9 @@ const char *advice_on_number(number_kind kind, bool in_table) {
     case NUMBER_AMBIGUOUS:
         return "its mark may part thousands, a fraction or columns; settle it with --decimal "
                "point, --decimal comma or --column";
+    case NUMBER_FORMATTED:
+        return "it has signs besides its digits; save the numbers without a format, or hash them "
+               "as text with --strings";
     case NUMBER_SEVERAL_CELLS:
         return in_table ? "it has several cells, where the header has one; name the --separator, "
                           "or give --decimal comma"

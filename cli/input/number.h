@@ -12,6 +12,7 @@ typedef enum number_kind {
     NUMBER_FRACTION,
     NUMBER_EXPONENT,
     NUMBER_AMBIGUOUS, /* as 1.000, which is one or a thousand */
+    NUMBER_FORMATTED, /* as $5 or (5) */
     NUMBER_BARE_HEX,
     NUMBER_MISSING, /* as NA */
     NUMBER_SEVERAL_CELLS,

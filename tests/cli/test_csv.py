@@ -273,3 +273,23 @@ def test_with_keys_prints_any_line_so_that_it_reads_back():
     printed = output("hash", "--strings", "--lines", "--with-keys", stdin=as_text(strings))
     assert keys_in(printed) == column(*strings)
     assert keys(printed.decode(), "--strings --no-header --column=1") == column(*strings)
+
+
+@pytest.mark.parametrize("second", [",$", ",kg", "first,second"])
+def test_units_under_the_header_are_pointed_out(second):
+    table = f"name,weight\n{second}\nAnn,61\nBob,80\n"
+    _, warning = warned("hash", "--strings", "--column=name", stdin=table.encode())
+    assert ":2: warning: " in warning and "--skip 2 --no-header" in warning
+    assert keys(table, "--strings --skip 2 --no-header --column=1") == column("Ann", "Bob")
+
+
+@pytest.mark.parametrize("table", ["id\n1\n2\n", "id,x\n1,a\n2,b\n"])
+@pytest.mark.parametrize("form", ["", "--strings"])
+def test_a_markdown_fence_is_no_row(table, form):
+    assert keys(f"```csv\n{table}```\n", f"{form} --column=id") == column(1, 2)
+
+
+def test_columns_parted_by_bars_are_not_taken_for_one_in_silence():
+    table, flags = "id|x\n1|a\n", "--strings --header --column=1"
+    assert "--separator" in warned("hash", *flags.split(), stdin=table.encode())[1]
+    assert keys(table, f"{flags} --separator=|") == column(1)

@@ -4,14 +4,28 @@ import bz2
 import gzip
 import io
 import lzma
+import pickle
 import random
+import select
 import struct
 import tarfile
 import zipfile
 
 import numpy as np
 import pytest
-from running import as_text, hashes_of, lines, message_of, output, output_in_pieces, refusal, run
+from running import (
+    PATIENCE,
+    as_text,
+    hashes_of,
+    lines,
+    message_of,
+    output,
+    output_in_pieces,
+    refusal,
+    run,
+    start,
+    warned,
+)
 
 KEYS = random.Random(1).sample(range(2**62), 20_000)
 TEXT = as_text(KEYS)
@@ -143,6 +157,14 @@ FOREIGN = {
     "unzip -p": zipped(),
     "tar -xOf": tarred(),
     "Parquet": b"PAR1\x15\x04\x15\x10\x15\x14\x4c\x15",  # how a dictionary page starts
+    "is lzma": lzma.compress(b"1\n", lzma.FORMAT_ALONE, preset=0),
+    "pickle": pickle.dumps(np.arange(9), 5),
+    "a Python pickle": pickle.dumps([1, 2], 4),
+    # The first bytes of files from pyarrow, Polars and DuckDB.
+    "Arrow IPC stream": bytes.fromhex("ffffffff780000001000000000000a000c000600"),
+    "an Arrow IPC stream": bytes.fromhex("ffffffff0001000004000000f2ffffff14000000"),
+    "is ORC": bytes.fromhex("4f52430a061204080150000a120a0200"),
+    "DuckDB database": bytes.fromhex("31bb681833ed74ad4455434be70300000000000000000000"),
 }
 
 
@@ -173,3 +195,25 @@ def test_as_is_takes_any_bytes_as_an_array():
     assert output("hash", "--binary=u64", "--as-is", stdin=file) == output(
         "hash", stdin=as_text(keys)
     )
+
+
+def test_text_is_not_taken_for_a_raw_array_in_silence():
+    printed, warning = warned("hash", "--binary=i64", stdin=TEXT[:800])
+    assert "looks like lines of text" in warning
+    assert printed == output("hash", "--binary=i64", "--as-is", stdin=TEXT[:800])
+
+
+@pytest.mark.parametrize(
+    "keys", [[-1] * 8, [-1, 120, 16, 0, 1], [93, -1, -1, -1], [0x950480, 1, 2]]
+)
+def test_an_array_that_shares_a_few_bytes_with_a_format_is_read(keys):
+    raw = struct.pack(f"<{len(keys)}i", *keys)
+    assert output("hash", "--binary=i32", stdin=raw) == hashes_of(keys)
+
+
+@pytest.mark.parametrize("key", [-1, 93, 0x61616161])
+def test_the_first_key_of_a_pipe_is_not_held_back(key):
+    with start("hash", "--binary=i32") as process:
+        process.stdin.write(struct.pack("<i", key))
+        assert select.select([process.stdout], [], [], PATIENCE)[0]
+        assert process.stdout.readline() == hashes_of([key])

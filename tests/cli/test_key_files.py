@@ -116,7 +116,7 @@ def test_skip_counts_empty_lines_and_does_not_read_what_it_skips():
     "line",
     [
         *["id", "ff", "1.5", "1e3", "1,000", "1 2", "1_0", "1;2", '"5', "0x", "0xg", "0b1"],
-        *["-", "+", "--1", "+-1", "- 1", "00x1", "1-", "\u22125", "\uff15", "NULL"],
+        *["-", "+", "--1", "+-1", "- 1", "00x1", "1-", "\u2212", "\uff15", "=5", '="5', "NULL"],
     ],
 )
 def test_a_bad_line_stops_after_the_keys_before_it(line):
@@ -150,6 +150,9 @@ def test_a_number_out_of_range_is_refused(number):
         (b"deadbeef\n", "needs 0x"),
         (b"1e6\n", "it has an exponent"),
         (b"1.23457E+15\n", "it has an exponent"),
+        (b"1.001E+03\n", "it has an exponent"),
+        (b'"1,001E+03"\n', "it has an exponent"),
+        *((text.encode(), "without a format") for text in ["(7)", "7-", "$7", "7 €", "7%", "'7"]),
         (b"2.5\n", "it has a fraction"),
         (b"1,2\n", "--column"),
         (b"1,0\n", "--column"),
@@ -172,3 +175,9 @@ def test_a_message_shows_the_cause_safely(text, cause):
 
 def test_a_key_that_damage_cuts_short_is_not_hashed():
     assert run("hash", stdin="1\n23".encode("utf-16")[:-1]).stdout == hashes_of([1])
+
+
+def test_a_typeset_minus_and_a_formula_that_guards_digits_are_read():
+    assert output("hash", stdin='\u22127\n="007"\n=""\n'.encode()) == hashes_of([-7, 7])
+    table = 'id,x\n\u22127,a\n="007",b\n"=""8""",c\n'.encode()
+    assert output("hash", "--column=id", stdin=table) == hashes_of([-7, 7, 8])

@@ -107,6 +107,8 @@ def test_text_that_is_not_utf8_is_refused_after_the_lines_before_it(bad):
         ("keys", "sep=;\nname\nAnn\n"),
         ("keys", "Customers\n\nname\nAnn\nBob\n"),
         ("keys", "Customers in 2024\nExported today\n\nname\n" + "Ann\n" * 50),
+        ("keys", "name,age\nAnn,31\nBob,4\n"),
+        ("keys", "name\tage\n" + "Ann\t31\n" * 50),
         ("keys.CSV", "name\nAnn\n"),
     ],
     ids=lambda value: value[:12],
@@ -117,6 +119,13 @@ def test_csv_is_hashed_as_lines_with_a_warning(name, text):
     assert "--column" in warning
     assert printed == output("hash", "--strings", "--lines", name)
     assert len(printed.split()) == text.count("\n")
+
+
+@pytest.mark.parametrize(
+    "text", ["Ray, Bob\nLi, Ann\nOz, Al\n", "a,1\nb,2\nc,3\n", "ORC\nORCA\nELF\n"]
+)
+def test_ordinary_lines_raise_no_doubt(text):
+    assert output("hash", "--strings", stdin=text.encode()) == hashes_of_words(text.splitlines())
 
 
 def test_a_raw_array_is_not_taken_for_strings_in_silence():

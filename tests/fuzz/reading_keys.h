@@ -114,15 +114,27 @@ static inline bool same_keys_and_line(const outcome *a, const outcome *b) {
     return a->count == b->count && a->digest == b->digest && a->problem.line == b->problem.line;
 }
 
-/* Reads the file whole and in pieces, which must come to the same. A tar archive is the exception:
- * it is known only if the first read reaches its magic. */
+/* These formats are known only if the first read brings their magic. */
+static inline bool needs_long_read(const char *cause) {
+    static const char *const names[] = {"a tar archive", "is lzma", "IPC stream", "a Python pickle",
+                                        "a DuckDB database"};
+    for (size_t i = 0; i < sizeof names / sizeof names[0]; i++) {
+        if (strstr(cause, names[i]) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Reads the file whole and in pieces, which must come to the same. Only the warning that a raw
+ * array looks like text may depend on the first read. */
 static inline outcome read_both_ways(memory_file file, input_options options) {
     outcome whole = read_all((memory_file){file.bytes, file.size, 0}, options);
-    if (strstr(whole.problem.cause, "a tar archive") == NULL) {
+    if (!needs_long_read(whole.problem.cause)) {
         outcome in_pieces = read_all(file, options);
         REQUIRE(same_keys_and_line(&whole, &in_pieces));
         REQUIRE(strcmp(whole.problem.cause, in_pieces.problem.cause) == 0);
-        REQUIRE(whole.warnings == in_pieces.warnings);
+        REQUIRE(whole.warnings == in_pieces.warnings || !is_text_form(options.form));
     }
     return whole;
 }
