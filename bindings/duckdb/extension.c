@@ -19,6 +19,7 @@ typedef struct scalar {
     signature sql;
     duckdb_scalar_function_t run;
     bool takes_seed;
+    bool takes_rate; /* after any seed. It is declared a DOUBLE, so that DuckDB casts it. */
 } scalar;
 
 typedef struct aggregate {
@@ -28,15 +29,23 @@ typedef struct aggregate {
 } aggregate;
 
 static const scalar scalars[] = {
-    {{"tornado_hash_of", DUCKDB_TYPE_ANY, 1, ANY_NUMBER, DUCKDB_TYPE_UBIGINT}, sql_hash, false},
-    {{"tornado_hash", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_UBIGINT}, sql_hash, true},
+    {{"tornado_hash_of", DUCKDB_TYPE_ANY, 1, ANY_NUMBER, DUCKDB_TYPE_UBIGINT}, .run = sql_hash},
+    {{"tornado_hash", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_UBIGINT},
+     .run = sql_hash,
+     .takes_seed = true},
     {{"tornado_partition_of", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_UINTEGER},
-     sql_partition,
-     false},
+     .run = sql_partition},
     {{"tornado_partition", DUCKDB_TYPE_ANY, 3, ANY_NUMBER, DUCKDB_TYPE_UINTEGER},
-     sql_partition,
-     true},
-    {{"tornado_hll_estimate", DUCKDB_TYPE_BLOB, 1, 1, DUCKDB_TYPE_DOUBLE}, sql_estimate, false},
+     .run = sql_partition,
+     .takes_seed = true},
+    {{"tornado_sample_of", DUCKDB_TYPE_ANY, 2, ANY_NUMBER, DUCKDB_TYPE_BOOLEAN},
+     .run = sql_sample,
+     .takes_rate = true},
+    {{"tornado_sample", DUCKDB_TYPE_ANY, 3, ANY_NUMBER, DUCKDB_TYPE_BOOLEAN},
+     .run = sql_sample,
+     .takes_seed = true,
+     .takes_rate = true},
+    {{"tornado_hll_estimate", DUCKDB_TYPE_BLOB, 1, 1, DUCKDB_TYPE_DOUBLE}, .run = sql_estimate},
 };
 
 static const aggregate aggregates[] = {
@@ -69,10 +78,12 @@ static bool register_scalar(duckdb_connection connection, const scalar *entry, s
     info->takes_seed = entry->takes_seed;
     duckdb_logical_type argument = duckdb_create_logical_type(entry->sql.argument);
     duckdb_logical_type result = duckdb_create_logical_type(entry->sql.result);
+    duckdb_logical_type rate = duckdb_create_logical_type(DUCKDB_TYPE_DOUBLE);
     duckdb_scalar_function function = duckdb_create_scalar_function();
     duckdb_scalar_function_set_name(function, entry->sql.name);
     for (size_t i = 0; i < entry->sql.least; i++) {
-        duckdb_scalar_function_add_parameter(function, argument);
+        bool is_rate = entry->takes_rate && i == (entry->takes_seed ? 1 : 0);
+        duckdb_scalar_function_add_parameter(function, is_rate ? rate : argument);
     }
     if (entry->sql.most == ANY_NUMBER) {
         duckdb_scalar_function_set_varargs(function, argument);
@@ -83,6 +94,7 @@ static bool register_scalar(duckdb_connection connection, const scalar *entry, s
     duckdb_scalar_function_set_extra_info(function, info, destroy_info);
     bool ok = duckdb_register_scalar_function(connection, function) == DuckDBSuccess;
     duckdb_destroy_scalar_function(&function);
+    duckdb_destroy_logical_type(&rate);
     duckdb_destroy_logical_type(&result);
     duckdb_destroy_logical_type(&argument);
     return ok;

@@ -9,6 +9,8 @@ const parameter hash_seed_parameter = {"seed", 0, UINT64_MAX,
                                        "; tornado_hash_of(value, ...) takes no seed"};
 const parameter partition_seed_parameter = {
     "seed", 0, UINT64_MAX, "; tornado_partition_of(parts, value, ...) takes no seed"};
+const parameter sample_seed_parameter = {"seed", 0, UINT64_MAX,
+                                         "; tornado_sample_of(rate, value, ...) takes no seed"};
 const parameter sketch_seed_parameter = {"seed", 0, UINT64_MAX, HOW_TO_COUNT_ROWS};
 const parameter parts_parameter = {"parts", 1, UINT32_MAX, ""};
 const parameter precision_parameter = {"precision", TORNADO_HLL_MIN_PRECISION,

@@ -12,8 +12,8 @@ typedef struct parameter {
 
 #define HOW_TO_COUNT_ROWS "; to count rows, pass them as one value: (a, b)"
 
-extern const parameter hash_seed_parameter, partition_seed_parameter, sketch_seed_parameter;
-extern const parameter parts_parameter, precision_parameter;
+extern const parameter hash_seed_parameter, partition_seed_parameter, sample_seed_parameter;
+extern const parameter sketch_seed_parameter, parts_parameter, precision_parameter;
 
 /* That of the functions that take none, and of Python's Hasher(). */
 enum { DEFAULT_SEED = 0 };

@@ -46,6 +46,14 @@ def partition(hash_, parts):
     return (hash_ >> 32) * parts >> 32
 
 
+def sample(hashes, rate):
+    """Whether a coordinated sample keeps each of the hashes."""
+    given, mask = np.array(hashes, np.uint64), np.empty(len(hashes), bool)
+    arguments = c_void_p(given.ctypes.data), c_size_t(len(given)), c_double(rate)
+    call(library.tornado_sample_mask_hashes, *arguments, c_void_p(mask.ctypes.data))
+    return mask.tolist()
+
+
 def sketch(array, seed=0, precision=14):
     """The saved sketch of an Arrow array, and its estimate."""
     hll = c_void_p()

@@ -93,6 +93,8 @@ def assert_hashes_like(db, array):
     for parts in (16, 1000):
         partitions = [c_library.partition(hash_, parts) for hash_ in expected]
         assert values(db, f"SELECT tornado_partition({SEED}, {parts}, v) FROM t") == partitions
+    kept = c_library.sample(expected, 0.3)
+    assert values(db, f"SELECT tornado_sample({SEED}, 0.3, v) FROM t") == kept
     assert values(db, f"SELECT tornado_hll({SEED}, v) FROM t") == [c_library.sketch(array, SEED)[0]]
 
     # A seed that varies takes selections, and a filter makes dictionary vectors.
