@@ -254,7 +254,9 @@ def columns_of_values(values: Values) -> list[Column]:
 
 def _are_rows_of_a_matrix(arrays: Any) -> bool:
     first = arrays[0]
-    are_views = all(each.base is first.base is not None and each.flags.contiguous for each in arrays)
+    are_views = all(
+        each.base is first.base is not None and each.flags.contiguous for each in arrays
+    )
     steps = np.diff([array.ctypes.data for array in arrays])
     return are_views and len(first) > 1 and set(steps) == {first.nbytes}
 

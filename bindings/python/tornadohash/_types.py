@@ -14,6 +14,7 @@ from . import _chunks, _native
 _Place: TypeAlias = tuple[str, ...]
 _Fact: TypeAlias = tuple[_Place, str, str, str]
 Types: TypeAlias = frozenset[_Fact]
+_Seen: TypeAlias = dict[tuple[_Place, str], list[_Fact]]  # by meaning, and place under any key
 
 # (format, metadata, children, dictionary)
 _Description: TypeAlias = tuple[bytes, bytes, tuple[Any, ...], Any]
@@ -120,27 +121,37 @@ def _under_any_key(place: _Place) -> _Place:
     return tuple(step for step in place if not step.startswith(_UNDER_KEY))
 
 
-def warn_between(ours: Types, theirs: Types, subject: str) -> None:
-    """Warns if a value of one of our types could equal one of theirs, yet have another hash."""
-    if not ours or theirs <= ours:
-        return
-    seen: dict[tuple[_Place, str], list[tuple[_Place, str, str]]] = {}
-    for place, meaning, way, name in sorted(ours):
-        seen.setdefault((_under_any_key(place), meaning), []).append((place, way, name))
-    for place, meaning, way, name in sorted(theirs - ours):
+def _clash(seen: _Seen, types: Types) -> tuple[_Fact, _Fact] | None:
+    """A seen fact and one of these, whose values could be equal yet have different hashes."""
+    for fact in sorted(types):
+        place, meaning, way, _ = fact
         anywhere = _under_any_key(place)
-        for other_place, other_way, other_name in seen.get((anywhere, meaning), ()):
+        for other in seen.get((anywhere, meaning), ()):
+            other_place, _, other_way, _ = other
             if way != other_way and (place == other_place or anywhere in (place, other_place)):
-                cure = "" if meaning == "period" else ", or wrap both in tornadohash.by_value"
-                message = (
-                    f"{subject} both {other_name} and {name}, whose equal values have different "
-                    f"hashes; convert them to one type{cure}"
-                )
-                return warn(message, MixedTypesWarning)
+                return other, fact
+    return None
 
 
 def warn_among(several: Iterable[Types], subject: str) -> None:
-    seen: Types = frozenset()
+    """Warns once if two of the sets hold types whose equal values have different hashes."""
+    known: set[_Fact] = set()
+    seen: _Seen = {}
     for types in several:
-        warn_between(seen, types, subject)
-        seen |= types
+        new = types - known
+        if clash := _clash(seen, new):
+            (*_, first), (_, meaning, _, second) = clash
+            cure = "" if meaning == "period" else ", or wrap both in tornadohash.by_value"
+            message = (
+                f"{subject} both {first} and {second}, whose equal values have different hashes; "
+                f"convert them to one type{cure}"
+            )
+            return warn(message, MixedTypesWarning)
+        known |= new
+        for fact in sorted(new):
+            seen.setdefault((_under_any_key(fact[0]), fact[1]), []).append(fact)
+
+
+def warn_between(ours: Types, theirs: Types, subject: str) -> None:
+    if ours and not theirs <= ours:
+        warn_among((ours, theirs), subject)
