@@ -1,4 +1,6 @@
 /* Planning a split: the bounds for one group, and a union bound over all of them. */
+#include "split_plan.h"
+
 #include <math.h>
 
 #include "bounds.h"
@@ -6,17 +8,16 @@
 
 enum { DEFAULT_MEAN_GROUP_SIZE = 128, MOST_PLANNED_GROUP_BITS = 32 };
 
-/* The chance that a group has independent derived keys, and yet more than `size` of them. */
-static double oversize_probability(uint64_t keys, double mean, uint64_t size) {
+double tnd_oversize_probability(uint64_t keys, double mean, uint64_t size) {
     return size >= keys ? 0 : tnd_chernoff_tail(mean, ((double)size + 1 - mean) / mean);
 }
 
-static uint64_t least_safe_size(uint64_t keys, double mean, double dependence, double target) {
+uint64_t tnd_least_safe_size(uint64_t keys, double mean, double dependence, double target) {
     uint64_t low = (uint64_t)mean;
     uint64_t high = keys;
     while (low < high) {
         uint64_t middle = low + (high - low) / 2;
-        if (dependence + oversize_probability(keys, mean, middle) <= target) {
+        if (dependence + tnd_oversize_probability(keys, mean, middle) <= target) {
             high = middle;
         } else {
             low = middle + 1;
@@ -71,9 +72,9 @@ tornado_status tornado_plan_split(uint64_t keys, uint64_t mean_group_size,
     double dependence = tnd_dependence_bound(&layout, mean);
     tnd_set_parameters(options, &layout);
     plan->group_bits = (uint32_t)group_bits;
-    plan->max_group_size = least_safe_size(keys, mean, dependence, group_target);
+    plan->max_group_size = tnd_least_safe_size(keys, mean, dependence, group_target);
     plan->group_failure_probability =
-        dependence + oversize_probability(keys, mean, plan->max_group_size);
+        dependence + tnd_oversize_probability(keys, mean, plan->max_group_size);
     plan->failure_probability = ldexp(plan->group_failure_probability, group_bits);
     return TORNADO_OK;
 }

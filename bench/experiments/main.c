@@ -120,13 +120,44 @@ static void run_probing(bool quick) {
     }
 }
 
+static void run_balancing(bool quick) {
+    static const scheme schemes[] = {
+        {FAMILY_TORNADO, 4}, {FAMILY_RANDOM, 0}, {FAMILY_MULTIPLY_SHIFT, 0}};
+    static const key_pattern patterns[] = {KEYS_DENSE, KEYS_CUBE};
+    static const uint32_t slacks[] = {10, 25};
+    for (size_t p = 0; p < COUNT_OF(patterns); p++) {
+        for (size_t s = 0; s < COUNT_OF(slacks); s++) {
+            for (const scheme *of = schemes; of < schemes + COUNT_OF(schemes); of++) {
+                moved_keys seen = balance_loads(*of, patterns[p], slacks[s], trials_of(400, quick));
+                for (ring_change change = 0; change < RING_CHANGES; change++) {
+                    print_point(change_name(change), *of, pattern_name(patterns[p]), slacks[s],
+                                seen.by[change], NAN);
+                }
+            }
+        }
+    }
+}
+
+static void run_succinct(bool quick) {
+    for (size_t i = 0; i < SUCCINCT_RANK_CASE_COUNT; i++) {
+        rank_case tried = SUCCINCT_RANK_CASES[i];
+        char shape[64];
+        (void)snprintf(shape, sizeof shape, "%u %u %u", (unsigned)tried.groups,
+                       (unsigned)tried.tables, 1U << tried.table_bits);
+        print_point("succinct", (scheme){FAMILY_TORNADO, 7}, shape, tried.keys,
+                    succinct_dependence(tried, trials_of(20000 / tried.groups, quick)),
+                    succinct_rank_bound(tried));
+    }
+}
+
 int main(int argc, char **argv) {
     static const struct {
         const char *name;
         void (*run)(bool quick);
-    } parts[] = {{"dependence", run_dependence}, {"four keys", run_four_keys},
-                 {"sparse keys", run_sparse},    {"local uniformity", run_uniformity},
-                 {"chaining", run_chaining},     {"linear probing", run_probing}};
+    } parts[] = {{"dependence", run_dependence},    {"four keys", run_four_keys},
+                 {"sparse keys", run_sparse},       {"local uniformity", run_uniformity},
+                 {"chaining", run_chaining},        {"linear probing", run_probing},
+                 {"load balancing", run_balancing}, {"succinct", run_succinct}};
     bool quick = argc == 2 && strcmp(argv[1], "--quick") == 0;
     insist(argc == 1 || quick, "usage: tornado_experiments [--quick]");
     puts("experiment,family,derived,keys,x,trials,sum,sum_of_squares,largest,formula");

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import NormalDist
 
 Z = NormalDist().inv_cdf(0.975)
-YES_OR_NO = {"dependence", "selected", "rank"}
+YES_OR_NO = {"dependence", "selected", "rank", "succinct"}
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,28 @@ def probing(results: Results) -> Rows:
     ]
 
 
+def _moves(point: Point) -> str:
+    digits = 2 if point.mean < 10 else 1
+    radius = point.interval[1] - point.mean
+    return f"{point.mean:.{digits}f} ± {radius:.{digits}f}; {point.largest:.{digits}f}"
+
+
+def balancing(results: Results) -> Rows:
+    changes = ["a key comes", "a key goes", "a server comes", "a server goes"]
+    columns = [results.of(change) for change in changes]
+    return [["keys", "slack", "function", *changes]] + [
+        [row[0].keys, f"{row[0].x}%", row[0].family, *map(_moves, row)]
+        for row in zip(*columns, strict=True)
+    ]
+
+
+def succinct(results: Results) -> Rows:
+    return [["groups", "tables", "cells in a table", "keys", "bound", "not of full rank"]] + [
+        [*point.keys.split(), str(point.x), _number(point.formula), _with_interval(point)]
+        for point in results.of("succinct")
+    ]
+
+
 TABLES: dict[str, Callable[[Results], Rows]] = {
     "dependence": lambda results: _by_derived(results, "dependence", "bound for tornado"),
     "four-keys": lambda results: _by_derived(results, "four keys", "exact for tornado"),
@@ -86,4 +108,6 @@ TABLES: dict[str, Callable[[Results], Rows]] = {
     "selected": selected,
     "chaining": chaining,
     "probing": probing,
+    "balancing": balancing,
+    "succinct": succinct,
 }

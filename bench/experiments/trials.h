@@ -65,4 +65,37 @@ probe_lengths probe_tables(scheme of, uint64_t seeds);
 /* The above for one table, from the number of keys that hash to each slot. Needs a free slot. */
 double mean_probes(const uint32_t *loads, size_t slots);
 
+/* Consistent hashing with bounded loads. A trial is one seed, and gives the mean number of other
+ * keys that each kind of change moves. */
+enum { BALANCED_KEYS = 2000, BALANCED_SERVERS = 100 };
+
+typedef enum ring_change {
+    KEY_COMES,
+    KEY_GOES,
+    SERVER_COMES,
+    SERVER_GOES,
+    RING_CHANGES
+} ring_change;
+
+typedef struct moved_keys {
+    sample by[RING_CHANGES];
+} moved_keys;
+
+const char *change_name(ring_change change);
+moved_keys balance_loads(scheme of, key_pattern pattern, uint32_t slack_percent, uint64_t seeds);
+
+/* A small succinct function, on the first keys of the byte cube. */
+typedef struct rank_case {
+    uint32_t groups, tables, table_bits, keys;
+} rank_case;
+
+enum { SUCCINCT_RANK_CASE_COUNT = 5 };
+extern const rank_case SUCCINCT_RANK_CASES[SUCCINCT_RANK_CASE_COUNT];
+
+/* A trial gives 1 if the matrix of the keys' cells lacks full rank, and otherwise 0. */
+sample succinct_dependence(rank_case of, uint64_t trials);
+
+/* The library's bound on the mean of the above; NaN if it has none. */
+double succinct_rank_bound(rank_case of);
+
 #endif

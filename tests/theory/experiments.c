@@ -5,6 +5,7 @@
 
 #include "bench/experiments/rank.h"
 #include "bench/experiments/trials.h"
+#include "examples/bounded_ring.h"
 #include "support/fixtures.h"
 
 static const scheme DEFAULT = {FAMILY_TORNADO, 4};
@@ -197,6 +198,68 @@ START_TEST(linear_probing_costs_what_knuth_found_on_every_pattern) {
 }
 END_TEST
 
+/* The ring's rule once more: each key, in turn, starts afresh from its own place. */
+static uint32_t walk_to_room(const ring *all, uint64_t hash, size_t room[RING_SERVERS]) {
+    size_t place = 0;
+    while (place < all->points.count && all->points.entries[place].hash < hash) {
+        place++;
+    }
+    while (room[all->points.entries[place % all->points.count].server] == 0) {
+        place++;
+    }
+    uint32_t server = all->points.entries[place % all->points.count].server;
+    room[server]--;
+    return server;
+}
+
+START_TEST(the_ring_sends_each_key_to_the_first_server_with_room) {
+    uint64_t state = (uint64_t)_i;
+    ring *all = must_allocate(sizeof *all);
+    all->slack_percent = 10 * (uint32_t)_i;
+    for (uint32_t step = 0; step < 300; step++) {
+        uint64_t hashes[POINTS_OF_A_SERVER];
+        fill_random(hashes, sizeof hashes, next_random(&state));
+        uint32_t server = (uint32_t)(next_random(&state) % 6);
+        require(add_server(all, server, hashes) || remove_server(all, server), "step %u", step);
+        require(add_key(all, next_random(&state)), "step %u", step);
+        (void)rebalance(all);
+        size_t room[RING_SERVERS];
+        deal_room(all, room);
+        for (const ring_entry *key = all->keys.entries; key <= all->keys.entries + step; key++) {
+            uint32_t due = all->points.count > 0 ? walk_to_room(all, key->hash, room) : NO_SERVER;
+            require(key->server == due, "step %u", step);
+        }
+        require(rebalance(all) == 0, "step %u", step);
+    }
+    free(all);
+}
+END_TEST
+
+static double variance_of(sample seen) {
+    return seen.sum_of_squares / seen.trials - mean_of(seen) * mean_of(seen);
+}
+
+/* Both the mean and the worst seed, in units of the spread under full randomness. */
+static bool moves_like(moved_keys seen, moved_keys ideal) {
+    bool alike = true;
+    for (ring_change change = 0; change < RING_CHANGES; change++) {
+        double spread = sqrt(variance_of(ideal.by[change]));
+        double mean = mean_of(ideal.by[change]);
+        alike &= fabs(mean_of(seen.by[change]) - mean) <
+                     SIGMAS * spread * sqrt(2 / seen.by[change].trials) &&
+                 seen.by[change].largest < mean + 6 * spread;
+    }
+    return alike;
+}
+
+START_TEST(a_change_moves_as_many_keys_as_under_full_randomness) {
+    moved_keys ideal = balance_loads((scheme){FAMILY_RANDOM, 0}, KEYS_DENSE, 25, 30);
+    ck_assert(moves_like(balance_loads(DEFAULT, KEYS_DENSE, 25, 30), ideal));
+    ck_assert(
+        !moves_like(balance_loads((scheme){FAMILY_MULTIPLY_SHIFT, 0}, KEYS_DENSE, 25, 30), ideal));
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_open_tables_are_the_librarys_function, 0, FAMILY_SIMPLE + 1);
     tcase_add_test(tests, derived_keys_are_dependent_just_when_the_librarys_hashes_are);
@@ -208,4 +271,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, bin_loads_stay_under_the_chaining_bound);
     tcase_add_test(tests, mean_probes_are_those_of_a_real_table);
     tcase_add_test(tests, linear_probing_costs_what_knuth_found_on_every_pattern);
+    tcase_add_loop_test(tests, the_ring_sends_each_key_to_the_first_server_with_room, 0, 3);
+    tcase_add_test(tests, a_change_moves_as_many_keys_as_under_full_randomness);
 }

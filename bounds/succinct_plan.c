@@ -1,0 +1,228 @@
+/* The bound of a succinct function, and the search for a small one. docs/succinct.md has the proof.
+ *
+ * A group fails if it is oversized, if either hasher is not fully random on it, or if its keys'
+ * cells hold a zero set. All but the first grow more likely with the size that a group may have. */
+#include "succinct_plan.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "bounds.h"
+#include "split_plan.h"
+#include "zero_sets.h"
+
+enum { MOST_TABLES = 8, MOST_TABLE_BITS = 24 };
+
+/* With fewer tables, small zero sets are common. More cells a key than this would not be succinct.
+ */
+enum { LEAST_PLANNED_TABLES = 3, MOST_PLANNED_CELLS_A_KEY = 4 };
+
+/* How a plan shares out the failure probability. The first share is as large as the others
+ * together, since succinct_bound balances the two, and a tenth is left for rounding. */
+#define OVERSIZE_SHARE 0.45
+#define ZERO_SET_SHARE 0.35
+#define EACH_HASHERS_SHARE 0.05
+
+/* Far more than the rounding errors of the logarithms can add up to. */
+#define ROUNDING_MARGIN 1.001
+
+static uint32_t most_tables(uint32_t table_bits) {
+    uint32_t most = 64 / table_bits + 32 / table_bits;
+    return most < MOST_TABLES ? most : (uint32_t)MOST_TABLES;
+}
+
+static tornado_status check_plan_size(const tornado_succinct_plan *plan, tornado_error *error) {
+    if (plan == NULL || plan->size < sizeof *plan || plan->size > 4096) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
+                        "the plan is NULL or its size is wrong: start from "
+                        "TORNADO_SUCCINCT_PLAN_INIT");
+    }
+    return TORNADO_OK;
+}
+
+static tornado_status check_planned_keys(uint64_t keys, tornado_error *error) {
+    if (keys > TORNADO_SUCCINCT_MAX_KEYS) {
+        return TND_FAIL(error, TORNADO_TOO_LARGE,
+                        "a succinct function covers at most 2^32 keys, not %.0f", (double)keys);
+    }
+    return TORNADO_OK;
+}
+
+tornado_status tnd_read_succinct_shape(const tornado_options *options,
+                                       const tornado_succinct_plan *plan, tnd_succinct_shape *shape,
+                                       tornado_error *error) {
+    tornado_status status = check_plan_size(plan, error);
+    if (status != TORNADO_OK) {
+        return status;
+    }
+    if (plan->groups == 0) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
+                        "the plan has no groups: fill it with tornado_plan_succinct");
+    }
+    if (plan->table_bits < 1 || plan->table_bits > MOST_TABLE_BITS) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "table_bits must be from 1 to %d, not %lu",
+                        MOST_TABLE_BITS, (unsigned long)plan->table_bits);
+    }
+    if (plan->tables < 1 || plan->tables > most_tables(plan->table_bits)) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
+                        "with table_bits %lu, tables must be from 1 to %lu, not %lu",
+                        (unsigned long)plan->table_bits,
+                        (unsigned long)most_tables(plan->table_bits), (unsigned long)plan->tables);
+    }
+    shape->groups = plan->groups;
+    shape->tables = plan->tables;
+    shape->table_bits = plan->table_bits;
+    if (tnd_succinct_cells(shape) > TORNADO_SUCCINCT_MAX_CELLS) {
+        return TND_FAIL(error, TORNADO_TOO_LARGE, "a plan has at most 2^34 cells, not %.0f",
+                        (double)tnd_succinct_cells(shape));
+    }
+    return tnd_lay_out(options, &shape->layout, error);
+}
+
+/* In a group that takes the most of the 2^32 values of a hash's high half. */
+static double expected_group_size(uint64_t keys, uint32_t groups) {
+    uint64_t values = (uint64_t)(UINT32_MAX / groups) + 1;
+    return ldexp((double)keys * (double)values, -32);
+}
+
+static double failure_within_size(const tnd_succinct_shape *shape, double mean, uint64_t size) {
+    return tnd_dependence_bound(&shape->layout, mean) +
+           tnd_dependence_bound(&shape->layout, (double)size) +
+           tnd_zero_set_bound(size, shape->tables, shape->table_bits);
+}
+
+/* Every size gives a bound. Those on either side of where the two kinds of failure are equally
+ * likely are within a factor of 2 of the best. */
+static double succinct_bound(const tnd_succinct_shape *shape, uint64_t keys) {
+    double mean = expected_group_size(keys, shape->groups);
+    double least = HUGE_VAL;
+    for (uint64_t low = (uint64_t)mean, end = keys + 1; low < end;) {
+        uint64_t size = low + (end - low) / 2;
+        double oversize = tnd_oversize_probability(keys, mean, size);
+        double otherwise = failure_within_size(shape, mean, size);
+        least = fmin(least, oversize + otherwise);
+        if (oversize <= otherwise) {
+            end = size;
+        } else {
+            low = size + 1;
+        }
+    }
+    return ROUNDING_MARGIN * shape->groups * least;
+}
+
+tornado_status tornado_succinct_bound(const tornado_options *options,
+                                      const tornado_succinct_plan *plan, uint64_t keys,
+                                      double *failure_probability, tornado_error *error) {
+    if (failure_probability == NULL) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the pointer for the probability is NULL");
+    }
+    tnd_succinct_shape shape;
+    tornado_status status = tnd_read_succinct_shape(options, plan, &shape, error);
+    if (status == TORNADO_OK) {
+        status = check_planned_keys(keys, error);
+    }
+    if (status != TORNADO_OK) {
+        return status;
+    }
+    double bound = succinct_bound(&shape, keys);
+    if (bound >= 1) {
+        return TND_FAIL(error, TORNADO_NO_BOUND,
+                        "this plan and these parameters do not cover %.0f keys: "
+                        "tornado_plan_succinct finds some that do",
+                        (double)keys);
+    }
+    *failure_probability = bound;
+    return TORNADO_OK;
+}
+
+static uint64_t planned_group_size(uint64_t keys, uint32_t groups, double target) {
+    return tnd_least_safe_size(keys, expected_group_size(keys, groups), 0,
+                               OVERSIZE_SHARE * target / groups);
+}
+
+static bool groups_are_enough(const tnd_succinct_shape *shape, uint32_t groups, uint64_t keys,
+                              double target) {
+    uint64_t size = planned_group_size(keys, groups, target);
+    return size < (uint64_t)shape->tables << shape->table_bits &&
+           groups * tnd_zero_set_bound(size, shape->tables, shape->table_bits) <=
+               ZERO_SET_SHARE * target;
+}
+
+/* Given the tables, finds the fewest groups and the cheapest hashers, if any reach the target. */
+static bool complete_shape(tnd_succinct_shape *shape, uint64_t keys, double target) {
+    uint64_t group_cells = (uint64_t)shape->tables << shape->table_bits;
+    uint32_t low = (uint32_t)(keys / group_cells) + 1;
+    uint32_t high = (uint32_t)(MOST_PLANNED_CELLS_A_KEY * keys / group_cells) + 1;
+    if (!groups_are_enough(shape, high, keys, target)) {
+        return false;
+    }
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (groups_are_enough(shape, middle, keys, target)) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    shape->groups = high;
+    double most_keys = (double)planned_group_size(keys, high, target);
+    return tnd_succinct_cells(shape) <= TORNADO_SUCCINCT_MAX_CELLS &&
+           tnd_cheapest_layout(most_keys, EACH_HASHERS_SHARE * target / high, &shape->layout);
+}
+
+/* Replaces `best` by each shape with this many tables whose stream is under `*limit`, and lowers
+ * the limit to that. */
+static void try_tables(uint32_t tables, uint64_t keys, double target, uint64_t *limit,
+                       tnd_succinct_shape *best) {
+    tnd_succinct_shape shape;
+    shape.tables = tables;
+    for (shape.table_bits = 1;
+         shape.table_bits <= MOST_TABLE_BITS && tables <= most_tables(shape.table_bits);
+         shape.table_bits++) {
+        if (complete_shape(&shape, keys, target) && tnd_succinct_stream_size(&shape) < *limit &&
+            succinct_bound(&shape, keys) <= target) {
+            *best = shape;
+            *limit = tnd_succinct_stream_size(&shape);
+        }
+    }
+}
+
+static bool find_shape(uint64_t keys, double target, tnd_succinct_shape *best) {
+    memset(best, 0, sizeof *best);
+    uint64_t limit = UINT64_MAX;
+    for (uint32_t tables = LEAST_PLANNED_TABLES; tables <= MOST_TABLES; tables++) {
+        try_tables(tables, keys, target, &limit, best);
+        if (best->tables == tables) {
+            limit -= limit / 32;
+        }
+    }
+    return best->tables != 0;
+}
+
+tornado_status tornado_plan_succinct(uint64_t keys, double failure_probability,
+                                     tornado_options *options, tornado_succinct_plan *plan,
+                                     tornado_error *error) {
+    tornado_status status = check_plan_size(plan, error);
+    if (status == TORNADO_OK) {
+        status = tnd_check_choice(failure_probability, options, error);
+    }
+    if (status == TORNADO_OK) {
+        status = check_planned_keys(keys, error);
+    }
+    if (status != TORNADO_OK) {
+        return status;
+    }
+    tnd_succinct_shape shape;
+    if (!find_shape(keys, failure_probability, &shape)) {
+        return TND_FAIL(error, TORNADO_NO_BOUND,
+                        "no plan reaches a failure probability of %g for %.0f keys: with 96 bits "
+                        "to pick their cells, two keys share them all too often",
+                        failure_probability, (double)keys);
+    }
+    tnd_set_parameters(options, &shape.layout);
+    plan->groups = shape.groups;
+    plan->tables = shape.tables;
+    plan->table_bits = shape.table_bits;
+    plan->failure_probability = succinct_bound(&shape, keys);
+    return TORNADO_OK;
+}
