@@ -23,6 +23,7 @@ typedef struct packing {
     PyObject *data;   /* a bytearray, whose bytes and size follow */
     char *bytes;
     Py_ssize_t capacity;
+    bool saw_bytes; /* so it is not all text */
 } packing;
 
 typedef enum outcome { PACKED, NOT_ALL_STRINGS, FAILED } outcome;
@@ -38,13 +39,16 @@ static bool is_null(const packing *into, PyObject *object) {
 
 /* The bytes of a bytes, or the UTF-8 of a str, which the str then keeps. NULL for anything else,
  * and with an exception set for a str that has no UTF-8. */
-static const char *bytes_of(PyObject *object, Py_ssize_t *size) {
+static const char *bytes_of(packing *into, PyObject *object, Py_ssize_t *size) {
     if (PyUnicode_CheckExact(object) || PyUnicode_Check(object)) {
         return PyUnicode_AsUTF8AndSize(object, size);
     }
     char *bytes;
-    return PyBytes_Check(object) && PyBytes_AsStringAndSize(object, &bytes, size) == 0 ? bytes
-                                                                                       : NULL;
+    if (!PyBytes_Check(object) || PyBytes_AsStringAndSize(object, &bytes, size) < 0) {
+        return NULL;
+    }
+    into->saw_bytes = true;
+    return bytes;
 }
 
 /* Makes room for `size` bytes after `end`, and then as much again, or at first `wish` more. */
@@ -73,7 +77,7 @@ static outcome pack(const Py_buffer *objects, packing *into) {
         PyObject *object = *(PyObject *const *)(slots + i * stride);
         object = object ? object : Py_None; /* NumPy reads an unset slot so */
         Py_ssize_t size;
-        const char *bytes = bytes_of(object, &size);
+        const char *bytes = bytes_of(into, object, &size);
         if (bytes) {
             if (size >= into->capacity - end &&
                 !make_room(into, end, size, count * FIRST_BYTES_A_STRING)) {
@@ -102,8 +106,8 @@ static bool fit_together(const Py_buffer *objects, const Py_buffer *offsets,
     return fit;
 }
 
-/* Fills the offsets and the nulls, and returns the bytes, or None if some object is neither a
- * string nor NULL. */
+/* Fills the offsets and the nulls, and returns the bytes and Arrow's format for them, or None if
+ * some object is neither a string nor NULL. */
 static PyObject *pack_strings(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *array;
     Py_buffer objects = {0}, offsets, nulls;
@@ -123,7 +127,7 @@ static PyObject *pack_strings(PyObject *Py_UNUSED(module), PyObject *arguments) 
     PyBuffer_Release(&offsets);
     PyBuffer_Release(&nulls);
     if (result == PACKED) {
-        return into.data;
+        return Py_BuildValue("Ns", into.data, into.saw_bytes ? "Z" : "U");
     }
     Py_XDECREF(into.data);
     return result == FAILED ? NULL : Py_NewRef(Py_None);

@@ -30,7 +30,9 @@ def _characters(strings: Array, character: type[np.generic]) -> Array:
 def _unpadded(characters: Array, sizes: Array, nulls: Nulls) -> Chunk:
     data = characters[np.arange(characters.shape[1]) < sizes[:, np.newaxis]]
     offsets = _chunks.offsets_of(sizes)
-    return _chunks.of_buffers("Z", len(sizes), nulls, offsets, data.astype(np.uint8, copy=False))
+    arrow_format = "Z" if data.itemsize == 1 else "U"
+    data = data.astype(np.uint8, copy=False)
+    return _chunks.of_buffers(arrow_format, len(sizes), nulls, offsets, data)
 
 
 def _texts(array: Array, nulls: Nulls) -> Chunk:

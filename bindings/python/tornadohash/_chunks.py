@@ -109,8 +109,11 @@ def of_strings(objects: Array, nulls: Nulls = None, nan_is_null: bool = False) -
     """An object array of str, bytes and NULLs. None if it holds anything else."""
     count = len(objects)
     offsets, missing = np.empty(count + 1, np.int64), np.zeros(count, np.bool_)
-    data = _native.pack_strings(objects, null_markers(), nan_is_null, offsets, missing)
-    return None if data is None else of_buffers("Z", count, either(nulls, missing), offsets, data)
+    packed = _native.pack_strings(objects, null_markers(), nan_is_null, offsets, missing)
+    if packed is None:
+        return None
+    data, arrow_format = packed
+    return of_buffers(arrow_format, count, either(nulls, missing), offsets, data)
 
 
 def of_codes(codes: Array, dictionary: Chunk, dict_key: str = "") -> Chunk:

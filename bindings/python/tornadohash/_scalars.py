@@ -65,7 +65,20 @@ def _big_integers_by_value(numbers: list[int]) -> Chunk:
     return _chunks.of_groups(len(numbers), groups)
 
 
+def _big_integers(numbers: list[int]) -> Chunk:
+    """What fits only a uint64 hashes as one, so that array.tolist() agrees with the array."""
+    is_unsigned = np.array([2**63 <= number < 2**64 for number in numbers])
+    rows = np.flatnonzero(~is_unsigned)
+    groups = [Group(rows, _unscaled([numbers[row] for row in rows], 0, "int"))]
+    if len(rows := np.flatnonzero(is_unsigned)):
+        unsigned = np.array([numbers[row] for row in rows], np.uint64)
+        groups.append(Group(rows, _chunks.of_numbers(unsigned)))
+    return _chunks.of_groups(len(numbers), groups)
+
+
 def integers(values: Objects, by_value: bool) -> Chunk:
+    if all(type(value) in (bool, np.bool_) for value in values):
+        return _chunks.of_numbers(np.array(values, np.bool_))
     try:
         return _chunks.of_numbers(np.fromiter(values, np.int64, len(values)))
     except OverflowError:
@@ -74,9 +87,7 @@ def integers(values: Objects, by_value: bool) -> Chunk:
         return _chunks.of_numbers(np.array(numbers, np.uint64))
     if by_value:
         return _big_integers_by_value(numbers)
-    # What fits a uint64 hashes as one, so that array.tolist() agrees with the array.
-    wrapped = [n - 2**64 if 2**63 <= n < 2**64 else n for n in numbers]
-    return _unscaled(wrapped, 0, "int" if wrapped == numbers else "uint64")
+    return _big_integers(numbers)
 
 
 def floats(values: Objects) -> Chunk:
