@@ -72,6 +72,17 @@ TND_NOINLINE tornado_status check_each_row(const tornado_column *column, size_t 
     return status;
 }
 
+/* True if consecutive indices of 32 bits, none of them NULL, are all in range. That is the common
+ * case, and they need no widening for it. A negative one counts as 2^31 or more. */
+static bool plain_indices_fit(const tornado_column *column, size_t first, size_t count) {
+    size_t length = column->dictionary->length;
+    const void *indices = column->values;
+    return column->selection == NULL && column->validity == NULL && length <= INT32_MAX &&
+           tnd_element_size(column) == sizeof(uint32_t) &&
+           (uintptr_t)indices % sizeof(uint32_t) == 0 &&
+           tnd_selection_fits((const uint32_t *)indices + column->offset + first, count, length);
+}
+
 /* Checks one level at a time while all of the next level's range is to be checked anyway. */
 static tornado_status check_rows(const tornado_column *column, size_t first, size_t count,
                                  const tornado_column *whole, tornado_error *error) {
@@ -84,7 +95,9 @@ static tornado_status check_rows(const tornado_column *column, size_t first, siz
             first = runs.first;
             count = runs.last - runs.first + 1;
         } else if (column->encoding == TORNADO_DICTIONARY && next->length <= count) {
-            status = check_each_row(column, first, count, whole, next, error);
+            if (whole != NULL || !plain_indices_fit(column, first, count)) {
+                status = check_each_row(column, first, count, whole, next, error);
+            }
             first = 0;
             count = next->length;
         } else {
