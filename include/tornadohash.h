@@ -6,6 +6,7 @@
 #include "tornadohash/arrow.h"
 #include "tornadohash/base.h"
 #include "tornadohash/bounds.h"
+#include "tornadohash/collisions.h"
 #include "tornadohash/column.h"
 #include "tornadohash/filter.h"
 #include "tornadohash/groups.h"

@@ -29,7 +29,8 @@ def paste(path: Path, pasted: set[Path]) -> str:
     """The file with its own headers in place, or nothing if it has been pasted before."""
     if path in pasted:
         return ""
-    pasted.add(path)
+    if path.suffix != ".def":  # a list, which each includer reads in its own way
+        pasted.add(path)
     text = INCLUDE.sub(
         lambda line: paste(find_header(line[1], path), pasted), path.read_text(encoding="utf-8")
     )

@@ -32,6 +32,15 @@ static void finish_stretch(const tnd_goal *goal, const void *keys, tnd_key_type 
     }
 }
 
+static bool hash_in_selection(const tnd_goal *goal, const tornado_column *column, tnd_stretch rows,
+                              void *results) {
+    tnd_selected_loop *loop = goal->hasher->kernel->hash->selected;
+    return loop != NULL && column->selection != NULL && goal->kind == TND_GOAL_HASHES &&
+           tnd_element_size(column) == 8 && rows.count >= goal->hasher->least_batch &&
+           loop(&goal->hasher->function, tnd_elements(column), column->selection + rows.first,
+                rows.count, (uint64_t *)results);
+}
+
 static void integer_results(const tnd_goal *goal, const tornado_column *column, tnd_stretch rows,
                             key_room room, void *results) {
     tnd_cursor nulls;
@@ -41,6 +50,10 @@ static void integer_results(const tnd_goal *goal, const tornado_column *column, 
     if (column->validity != NULL) {
         tnd_start_cursor(&nulls, nulls.loops, column, rows, room.words);
         tnd_note_nulls(&nulls);
+    }
+    if (hash_in_selection(goal, column, rows, results)) {
+        tnd_store_null_results(goal, &nulls, results);
+        return;
     }
     tnd_key_type type = key_type_for(goal, column);
     void *own_room = type == TND_KEY_64 ? (void *)room.words : (void *)room.narrow_keys;

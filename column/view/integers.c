@@ -4,6 +4,16 @@ bool tnd_selection_fits(const uint32_t *selection, size_t count, size_t length) 
     if ((uint64_t)length >> 32 != 0) {
         return true;
     }
+    /* Most selections show by their sign bits alone that they fit, at half the cost. */
+    uint32_t signs = 0;
+    TND_UNROLL_BY_4
+    for (size_t i = 0; i < count; i++) {
+        uint32_t row = (uint32_t)tnd_number_at(selection, i, 4, false);
+        signs |= row | ((uint32_t)length - 1 - row);
+    }
+    if (signs >> 31 == 0 && length >> 31 == 0) {
+        return true;
+    }
     uint32_t outside = 0;
     for (size_t i = 0; i < count; i++) {
         outside |=

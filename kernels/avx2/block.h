@@ -14,7 +14,8 @@ typedef enum tnd_avx2_reach {
     TND_AVX2_3_OF_64,
     TND_AVX2_4_OF_64,
     TND_AVX2_6_OF_64,
-    TND_AVX2_ALL_OF_64
+    TND_AVX2_ALL_OF_64,
+    TND_AVX2_SELECTED_64 /* the same, but `keys` holds 32-bit indices into `selected` */
 } tnd_avx2_reach;
 
 typedef struct tnd_avx2_block {
@@ -24,18 +25,19 @@ typedef struct tnd_avx2_block {
     tnd_key_type key_type;
     tnd_result_type result_type;
     tnd_avx2_reach reach;
+    const uint8_t *selected;
 } tnd_avx2_block;
 
 /* Positions 0 to this less one are looked up for each key. Byte 0 is the twisted position's. */
 TND_INLINE size_t tnd_avx2_lookups(tnd_avx2_reach reach) {
-    return reach == TND_AVX2_ALL_OF_64                              ? 7
+    return reach >= TND_AVX2_ALL_OF_64                              ? 7
            : reach == TND_AVX2_6_OF_64                              ? 5
            : reach == TND_AVX2_3_OF_32 || reach == TND_AVX2_3_OF_64 ? 2
                                                                     : 3;
 }
 
 TND_INLINE size_t tnd_avx2_key_size(tnd_avx2_reach reach) {
-    return reach <= TND_AVX2_ALL_OF_32 ? 4 : 8;
+    return reach <= TND_AVX2_ALL_OF_32 || reach == TND_AVX2_SELECTED_64 ? 4 : 8;
 }
 
 /* As much of a key as holds the bytes that vary. */

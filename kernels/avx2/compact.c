@@ -79,7 +79,7 @@ TND_NOINLINE void avx2_hash_and_narrow(const tnd_function *function, const tnd_a
 
 void tnd_avx2_hash_compact(const tnd_function *function, const void *keys, size_t count,
                            void *results, tnd_key_type key_type, tnd_result_type result_type) {
-    tnd_avx2_block block = {NULL, 0, NULL, key_type, result_type, TND_AVX2_ALL_OF_64};
+    tnd_avx2_block block = {NULL, 0, NULL, key_type, result_type, TND_AVX2_ALL_OF_64, NULL};
     for (size_t done = 0; done < count; done += block.count) {
         block.keys = (const uint8_t *)keys + done * tnd_key_size(key_type);
         block.results = (uint8_t *)results + done * tnd_result_size(result_type);
@@ -97,6 +97,23 @@ void tnd_avx2_hash_compact(const tnd_function *function, const void *keys, size_
             avx2_hash_and_narrow(function, &block);
         }
     }
+}
+
+/* Keys that share upper bytes gain more from the short loops, which need them side by side. */
+bool tnd_avx2_hash_selected(const tnd_function *function, const void *keys,
+                            const uint32_t *selection, size_t count, uint64_t *hashes) {
+    const uint8_t *rows = (const uint8_t *)selection;
+    const uint8_t *selected = (const uint8_t *)keys;
+    uint64_t first = tnd_load64(selected + 8 * (size_t)tnd_load32(rows));
+    uint64_t last = tnd_load64(selected + 8 * (size_t)tnd_load32(rows + 4 * (count - 1)));
+    if (!function->layout.compact || (first ^ last) >> 48 == 0) {
+        return false;
+    }
+    tnd_avx2_block block = {rows,    count, hashes, TND_KEY_64, TND_HASH64, TND_AVX2_SELECTED_64,
+                            selected};
+    avx2_leave();
+    tnd_avx2_hash_records(function, &block);
+    return true;
 }
 
 #endif

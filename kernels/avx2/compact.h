@@ -8,5 +8,6 @@
 enum { TND_AVX2_LEAST_KEYS = 32 };
 
 tnd_batch_loop tnd_avx2_hash_compact;
+tnd_selected_loop tnd_avx2_hash_selected;
 
 #endif

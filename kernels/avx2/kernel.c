@@ -7,6 +7,7 @@
 #include "kernels/common/values.h"
 #include "rows.h"
 #include "signature.h"
+#include "sizes.h"
 #include "strings.h"
 #include "tables.h"
 #include "views.h"
@@ -18,6 +19,7 @@ static const tnd_hash_loops avx2_hash_loops = {
     .least_batch = TND_AVX2_LEAST_KEYS,
     .tables_size = tnd_avx2_tables_size,
     .build_tables = tnd_avx2_build_tables,
+    .selected = tnd_avx2_hash_selected,
 };
 
 static const tnd_column_loops avx2_column_loops = {
@@ -27,6 +29,7 @@ static const tnd_column_loops avx2_column_loops = {
     .add_to_rows = tnd_avx2_add_to_rows,
     .sign = tnd_avx2_sign,
     .measure = tnd_avx2_measure,
+    .list_by_size = tnd_avx2_list_by_size,
     .sign_group = tnd_avx2_sign_group,
     .find_distant_views = tnd_avx2_find_distant_views,
     .sign_inline_views = tnd_avx2_sign_inline_views,

@@ -22,7 +22,7 @@
 
 #include "kernels/common/kernel.h"
 
-#define TND_AVX2 TND_TARGET("avx2,bmi,bmi2")
+#define TND_AVX2 TND_TARGET("avx2,bmi,bmi2,popcnt")
 
 /* For the loops that are one indexed load after another. Skylake splits a VEX-encoded xor with an
  * indexed operand into two micro-ops, but not an SSE-encoded one: these loops are 7% faster so.

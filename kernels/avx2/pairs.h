@@ -7,6 +7,7 @@
 
 typedef struct avx2_factors {
     __m256i a[2], b[2], cross[2];
+    bool are_reused; /* see avx2_multiply_low */
 } avx2_factors;
 
 /* Without the products a b, which the caller knows beforehand. */
@@ -20,13 +21,15 @@ TND_AVX2 TND_INLINE avx2_factors avx2_same_factors(uint64_t a0, uint64_t b0, uin
     tnd_cross_factors(a0, b0, a1, b1, cross);
     avx2_factors factors = {{avx2_every_word(a0), avx2_every_word(a1)},
                             {avx2_every_word(b0), avx2_every_word(b1)},
-                            {avx2_every_word(cross[0]), avx2_every_word(cross[1])}};
+                            {avx2_every_word(cross[0]), avx2_every_word(cross[1])},
+                            true};
     return factors;
 }
 
 /* For the word at `index` of four strings. */
 TND_AVX2 TND_INLINE avx2_factors avx2_factors_of_word(const tnd_signer *signer, size_t index) {
     avx2_factors factors;
+    factors.are_reused = true;
     TND_EACH(h, 2, 2) {
         factors.a[h] = avx2_every_word(signer->a[h][index]);
         factors.b[h] = avx2_every_word(signer->b[h][index]);
@@ -50,8 +53,8 @@ TND_AVX2 TND_INLINE void avx2_add_multiples(avx2_sums *sums, __m256i words,
                                             const avx2_factors *by) {
     __m256i swapped = avx2_swap_halves(words);
     TND_EACH(h, 2, 2) {
-        __m256i products = _mm256_add_epi64(avx2_multiply_low(swapped, by->a[h]),
-                                            avx2_multiply_low(words, by->b[h]));
+        __m256i products = _mm256_add_epi64(avx2_multiply_low(swapped, by->a[h], by->are_reused),
+                                            avx2_multiply_low(words, by->b[h], by->are_reused));
         sums->half[h] = _mm256_add_epi64(sums->half[h], products);
     }
     __m256i cross = _mm256_add_epi32(_mm256_mullo_epi32(words, by->cross[0]),

@@ -69,7 +69,7 @@ TND_INLINE TND_SSE_ENCODED size_t run_pipe(record_pipe *pipe, const uint8_t *key
     for (const uint8_t *end = keys + whole * key_size; keys != end; keys += round * key_size) {
         TND_EACH(i, round, PIPE_MOST_IN_FLIGHT) {
             /* The search for constant bytes reads a block in one burst, which should not wait. */
-            if (reach != TND_AVX2_ALL_OF_64 && i * key_size % 64 == 0) {
+            if (reach < TND_AVX2_ALL_OF_64 && i * key_size % 64 == 0) {
                 tnd_prefetch_past(keys, (TND_AVX2_BLOCK_SIZE + i) * key_size);
             }
             if (!tnd_avx2_writes_any_result(reach)) {
@@ -99,7 +99,7 @@ typedef size_t pipe_loop(record_pipe *pipe, const uint8_t *keys, size_t count, u
                                        uint8_t *results) {                                         \
         return run_pipe(pipe, keys, count, results, (tnd_avx2_reach)(reach), derived);             \
     }
-TND_SPECIALIZE(pipe_loop, pipe_loops, 6, 8, PIPE_LOOP);
+TND_SPECIALIZE(pipe_loop, pipe_loops, 7, 8, PIPE_LOOP);
 
 /* The pipeline is filled and drained in memory, a step at a time. */
 
@@ -118,7 +118,7 @@ typedef void start_loop(const state_tables *tables, const uint8_t *keys, size_t 
                                      size_t count, __m128i *states) {                              \
         start_states(*tables, keys, count, states, (tnd_avx2_reach)(reach));                       \
     }
-TND_SPECIALIZE(start_loop, start_loops, 1, 6, START_LOOP);
+TND_SPECIALIZE(start_loop, start_loops, 1, 7, START_LOOP);
 
 TND_INLINE TND_SSE_ENCODED void step_states(record_pipe *pipe, size_t first, size_t end,
                                             size_t step, size_t derived) {
@@ -157,10 +157,11 @@ TND_INLINE TND_SSE_ENCODED void set_up_pipe(record_pipe *pipe, const tnd_compact
     state_tables tables = {_mm_setzero_si128(),
                            (const uint8_t *)compact->position,
                            (const uint8_t *)compact->position[TND_NARROW_TOP],
+                           block->selected,
                            {0xffff00ffffff00ff, 0xff00ffffff00ffff, 0x00ffffff00ffffff}};
     if (block->reach == TND_AVX2_ALL_OF_32) {
         tables.narrow_top = (const uint8_t *)compact->narrow[block->key_type];
-    } else {
+    } else if (block->reach < TND_AVX2_ALL_OF_64) {
         uint64_t key = tnd_read_key(block->keys, 0, block->key_type);
         for (size_t p = tnd_avx2_lookups(block->reach); p < TND_TWISTED; p++) {
             size_t offset = key >> (8 * p + 4) & 0xff0;

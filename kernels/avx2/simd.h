@@ -40,6 +40,23 @@ TND_AVX2 TND_INLINE __m256i avx2_every_word(uint64_t word) {
     return _mm256_set1_epi64x((long long)word);
 }
 
+TND_AVX2 TND_INLINE size_t avx2_count_bits(uint64_t bits) {
+#ifdef TND_SIMDE
+    return (size_t)__builtin_popcountll(bits);
+#else
+    return (size_t)_mm_popcnt_u64(bits);
+#endif
+}
+
+/* The place of the lowest bit that is set, or 64. */
+TND_AVX2 TND_INLINE size_t avx2_lowest_bit(uint64_t bits) {
+#ifdef TND_SIMDE
+    return bits == 0 ? 64 : (size_t)__builtin_ctzll(bits);
+#else
+    return (size_t)_tzcnt_u64(bits);
+#endif
+}
+
 /* One word in both lanes, by a load alone. */
 TND_SSE_ENCODED TND_INLINE __m128i avx2_load_twice(const void *word) {
     double bits;

@@ -15,6 +15,7 @@ typedef struct state_tables {
     __m128i constant; /* the xor of the records of the key bytes that do not vary */
     const uint8_t *positions;
     const uint8_t *narrow_top; /* stands in for position TND_NARROW_TOP */
+    const uint8_t *selected;   /* the block's */
     uint64_t other_bytes[3];   /* all of a key but the bytes of positions p and p + 4 */
 } state_tables;
 
@@ -55,6 +56,9 @@ TND_INLINE TND_SSE_ENCODED __m128i xor_one_record(__m128i state, const state_tab
 TND_INLINE TND_SSE_ENCODED __m128i start_key_state(state_tables *tables, const uint8_t *key_at,
                                                    tnd_avx2_reach reach) {
     const size_t lookups = tnd_avx2_lookups(reach);
+    if (reach == TND_AVX2_SELECTED_64) {
+        key_at = tables->selected + 8 * (size_t)tnd_load32(key_at);
+    }
     uint64_t key = tnd_avx2_load_key(key_at, lookups);
     __m128i state = _mm_slli_epi64(_mm_cvtsi32_si128((int)tnd_load32(key_at)), 56);
     if (lookups + 1 < tnd_avx2_key_size(reach)) {

@@ -4,28 +4,6 @@
 #include "kernels/common/strings.h"
 #include "pairs.h"
 
-/* AVX2 has the least and the most of 32-bit lanes only. Taken half by half, they are still bounds.
- */
-TND_AVX2 tnd_size_range tnd_avx2_measure(const uint64_t *sizes, size_t count) {
-    if (count < 4) {
-        return tnd_plain_measure(sizes, count);
-    }
-    __m256i least = avx2_load(sizes + count - 4);
-    __m256i most = least;
-    for (size_t i = 0; i + 4 <= count; i += 4) {
-        least = _mm256_min_epu32(least, avx2_load(sizes + i));
-        most = _mm256_max_epu32(most, avx2_load(sizes + i));
-    }
-    __m128i lower =
-        _mm_min_epu32(_mm256_castsi256_si128(least), _mm256_extracti128_si256(least, 1));
-    __m128i upper = _mm_max_epu32(_mm256_castsi256_si128(most), _mm256_extracti128_si256(most, 1));
-    tnd_size_range range = {
-        (uint64_t)_mm_cvtsi128_si64(_mm_min_epu32(lower, _mm_unpackhi_epi64(lower, lower))),
-        (uint64_t)_mm_cvtsi128_si64(_mm_max_epu32(upper, _mm_unpackhi_epi64(upper, upper)))};
-    avx2_leave();
-    return range;
-}
-
 typedef struct avx2_strings {
     const uint8_t *starts[4];
     size_t sizes[4];
@@ -58,7 +36,7 @@ TND_AVX2 TND_INLINE void avx2_add_chunks(avx2_sums *sums, const tnd_signer *sign
 TND_AVX2 TND_INLINE avx2_sums avx2_sums_of_sizes(const tnd_signer *signer, __m256i sizes) {
     avx2_sums sums = avx2_start_sums(signer->padding[0][0], signer->padding[0][1]);
     TND_EACH(h, 2, 2) {
-        __m256i product = avx2_multiply_low(sizes, avx2_every_word(signer->per_byte[h]));
+        __m256i product = avx2_multiply_low(sizes, avx2_every_word(signer->per_byte[h]), true);
         sums.half[h] = _mm256_add_epi64(sums.half[h], product);
     }
     __m256i cross = avx2_every_word(tnd_join(signer->per_byte[0], signer->per_byte[1]));
@@ -66,17 +44,19 @@ TND_AVX2 TND_INLINE avx2_sums avx2_sums_of_sizes(const tnd_signer *signer, __m25
     return sums;
 }
 
-TND_AVX2 TND_INLINE __m256i avx2_sign_four(const tnd_signer *signer, const tnd_string_group *group,
+TND_AVX2 TND_INLINE __m256i avx2_sign_four(const tnd_signer *signer, tnd_string_group *group,
                                            const avx2_strings *strings, __m256i sizes) {
     avx2_sums sums = avx2_sums_of_sizes(signer, sizes);
     const uint8_t *const *starts = strings->starts;
     for (size_t at = 0; at < group->whole_size; at += TND_STRING_CHUNK) {
+        tnd_prefetch_for_group(group, 4 * TND_STRING_CHUNK);
         avx2_add_chunks(&sums, signer, at, avx2_load_halves(starts[0] + at, starts[2] + at),
                         avx2_load_halves(starts[1] + at, starts[3] + at), 2);
     }
     TND_EACH(chunk, (group->tail_words + 1) / 2, TND_TAIL_WORDS / 2) {
         size_t at = group->whole_size + TND_STRING_CHUNK * chunk;
         size_t words_left = group->tail_words - 2 * chunk;
+        tnd_prefetch_for_group(group, 4 * TND_STRING_CHUNK);
         avx2_add_chunks(&sums, signer, at, avx2_load_two_tails(strings, 0, at, words_left <= 2),
                         avx2_load_two_tails(strings, 1, at, words_left <= 2), words_left);
     }

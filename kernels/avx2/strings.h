@@ -4,7 +4,6 @@
 
 #include "kernel.h"
 
-TND_AVX2 tnd_measure_loop tnd_avx2_measure;
 tnd_group_loop tnd_avx2_sign_group;
 
 #endif

@@ -5,7 +5,7 @@
 #include "hash.h"
 #include "kernels/avx2/filter.h"
 #include "kernels/avx2/floats.h"
-#include "kernels/avx2/strings.h"
+#include "kernels/avx2/sizes.h"
 #include "kernels/avx2/views.h"
 #include "planes.h"
 #include "signature.h"
@@ -19,6 +19,7 @@ static const tnd_hash_loops avx512vbmi_hash_loops = {
     .least_batch = TND_LEAST_PART_KEYS,
     .tables_size = tnd_planes_size,
     .build_tables = tnd_build_planes,
+    .selected = NULL,
 };
 
 static const tnd_column_loops avx512vbmi_column_loops = {
@@ -28,6 +29,7 @@ static const tnd_column_loops avx512vbmi_column_loops = {
     .add_to_rows = tnd_avx512_add_to_rows,
     .sign = tnd_avx512_sign,
     .measure = tnd_avx2_measure,
+    .list_by_size = tnd_avx2_list_by_size,
     .sign_group = tnd_avx512_sign_group,
     .find_distant_views = tnd_avx2_find_distant_views,
     .sign_inline_views = tnd_avx512_sign_inline_views,

@@ -16,8 +16,9 @@ TND_AVX512_BASE TND_INLINE __m256i avx512_load_step(const tnd_string_group *grou
 
 /* Adds the first `word_count` words of a step of the eight strings from `first`. */
 TND_AVX512_BASE TND_INLINE void avx512_add_step(avx512_sums *sums, const tnd_signer *signer,
-                                                const tnd_string_group *group, size_t first,
-                                                size_t at, bool is_tail, size_t word_count) {
+                                                tnd_string_group *group, size_t first, size_t at,
+                                                bool is_tail, size_t word_count) {
+    tnd_prefetch_for_group(group, 8 * AVX512_STEP);
     __m512i strings[4];
     TND_EACH(k, 4, 4) {
         __m512i lower = _mm512_castsi256_si512(avx512_load_step(group, first + k, at, is_tail));

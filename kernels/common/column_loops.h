@@ -44,10 +44,26 @@ typedef struct tnd_size_range {
 typedef tnd_size_range tnd_measure_loop(const uint64_t *sizes, size_t count);
 
 enum {
-    TND_GROUP_LANES = 8,  /* the most strings that any kernel signs side by side */
-    TND_TAIL_WORDS = 4,   /* the most words by which the strings of a group differ */
-    TND_STRING_CHUNK = 16 /* the bytes that end where a string ends, and may be read with it */
+    TND_STRING_BATCH = 256, /* the most strings that are sorted at once */
+    TND_GROUP_LANES = 8,    /* the most strings that any kernel signs side by side */
+    TND_TAIL_WORDS = 4,     /* the most words by which the strings of a group differ */
+    TND_STRING_CHUNK = 16   /* the bytes that end where a string ends, and may be read with it */
 };
+
+/* A list of rows for each number of steps up to a block, from 0, and one for all longer strings. */
+enum {
+    TND_MOST_SIZE_LISTS = TND_SIGNATURE_BLOCK / TND_STRING_CHUNK + 2,
+    TND_SIZE_LIST_ROOM = TND_STRING_BATCH + 2 * TND_GROUP_LANES
+};
+
+typedef struct tnd_size_lists {
+    uint8_t rows[TND_MOST_SIZE_LISTS * TND_SIZE_LIST_ROOM];
+    uint32_t counts[TND_MOST_SIZE_LISTS];
+} tnd_size_lists;
+
+/* Lists the rows of up to TND_STRING_BATCH sizes, which have been measured. */
+typedef void tnd_listing_loop(const uint64_t *sizes, size_t count, tnd_size_range range,
+                              unsigned step_bits, tnd_size_lists *lists);
 
 /* A group is a list of rows, or all rows in order, or all rows with a whole_size of 0. */
 typedef enum tnd_group_form {
@@ -70,6 +86,9 @@ typedef struct tnd_string_group {
     size_t count;
     size_t whole_size; /* a multiple of the kernel's step */
     size_t tail_words; /* 1 to TND_TAIL_WORDS; the tail ends within one block */
+    /* If listed: where to prefetch, as many bytes as are signed. Lists take the strings in an order
+     * that hides from the CPU what comes next, and memory would make them three times as slow. */
+    uintptr_t ahead;
 } tnd_string_group;
 
 typedef void tnd_group_loop(const tnd_signer *signer, const tnd_string_group *group,
@@ -92,6 +111,7 @@ typedef struct tnd_column_loops {
     tnd_row_loop *add_to_rows;
     tnd_string_loop *sign;
     tnd_measure_loop *measure;
+    tnd_listing_loop *list_by_size;
     tnd_group_loop *sign_group;
     tnd_distant_view_loop *find_distant_views;
     tnd_inline_view_loop *sign_inline_views;

@@ -21,6 +21,11 @@ typedef enum tnd_result_type {
 typedef void tnd_batch_loop(const tnd_function *function, const void *keys, size_t count,
                             void *results, tnd_key_type key_type, tnd_result_type result_type);
 
+/* Hashes 1 or more 64-bit keys where a selection finds them. Returns false, having written nothing,
+ * if it would be faster to gather them first. The inputs need no alignment. */
+typedef bool tnd_selected_loop(const tnd_function *function, const void *keys,
+                               const uint32_t *selection, size_t count, uint64_t *hashes);
+
 typedef struct tnd_hash_loops {
     tnd_batch_loop *compact; /* for compact layouts */
     tnd_batch_loop *wide;    /* for wide layouts with 8-bit characters */
@@ -28,6 +33,7 @@ typedef struct tnd_hash_loops {
     /* The kernel's own tables, aligned to 64 bytes. Both NULL if it never has any. */
     size_t (*tables_size)(const tnd_layout *layout);
     void (*build_tables)(const tnd_function *function, void *tables);
+    tnd_selected_loop *selected; /* may be NULL */
 } tnd_hash_loops;
 
 TND_INLINE size_t tnd_key_size(tnd_key_type type) {

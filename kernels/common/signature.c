@@ -31,10 +31,16 @@ TND_INLINE uint64_t plain_sign_block(const tnd_signer *signer, const uint8_t *st
     return tnd_finish_block(signer, start, size, 0, halves);
 }
 
-TND_INLINE uint64_t plain_sign_whole_block(const tnd_signer *signer, const uint8_t *start) {
-    return plain_sign_block(signer, start, TND_SIGNATURE_BLOCK);
+TND_INLINE size_t plain_sum_whole_block(const tnd_signer *signer, const uint8_t *start,
+                                        uint64_t halves[2]) {
+    uint64_t sums[2] = {0, 0};
+    for (size_t i = 0; i < TND_BLOCK_PAIRS; i++) {
+        tnd_add_pairs(signer, i, tnd_load64(start + 8 * i), sums);
+    }
+    memcpy(halves, sums, sizeof sums);
+    return TND_BLOCK_PAIRS;
 }
 
 uint64_t tnd_plain_sign(const tnd_signer *signer, const uint8_t *start, size_t size) {
-    return tnd_sign_by_blocks(signer, start, size, plain_sign_whole_block, plain_sign_block);
+    return tnd_sign_by_blocks(signer, start, size, plain_sum_whole_block, plain_sign_block);
 }

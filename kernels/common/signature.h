@@ -41,8 +41,24 @@ static inline uint64_t tnd_absorb_block(const tnd_signer *signer, uint64_t sum, 
                               tnd_multiply_mod_prime(block >> 32, signer->r) + (uint32_t)block);
 }
 
-/* The `block` of exactly, and of up to, TND_SIGNATURE_BLOCK bytes. */
-typedef uint64_t tnd_whole_block_signer(const tnd_signer *signer, const uint8_t *start);
+/* Ends a block of `size` bytes, given the sums of the pairs of its first `word_count` words. */
+TND_INLINE uint64_t tnd_join_halves(const tnd_signer *signer, const uint64_t halves[2],
+                                    size_t word_count, uint64_t size) {
+    return tnd_join(halves[0] + signer->padding[word_count][0] + signer->per_byte[0] * size,
+                    halves[1] + signer->padding[word_count][1] + signer->per_byte[1] * size);
+}
+
+TND_INLINE uint64_t tnd_absorb_halves(const tnd_signer *signer, uint64_t sum,
+                                      const uint64_t halves[2], size_t word_count) {
+    return tnd_absorb_block(signer, sum,
+                            tnd_join_halves(signer, halves, word_count, TND_SIGNATURE_BLOCK));
+}
+
+/* Sums the pairs of a whole block. Returns the number of words whose products a b the sums hold. */
+typedef size_t tnd_whole_block_adder(const tnd_signer *signer, const uint8_t *start,
+                                     uint64_t halves[2]);
+
+/* The `block` of up to TND_SIGNATURE_BLOCK bytes. */
 typedef uint64_t tnd_block_signer(const tnd_signer *signer, const uint8_t *start, size_t size);
 
 /* A block takes more instructions than a core looks ahead, so it would wait for memory. Past the
@@ -56,16 +72,26 @@ TND_INLINE void tnd_prefetch_later_block(const uint8_t *start) {
 
 /* A tnd_string_loop, given a kernel's ways to sign a block. */
 TND_INLINE uint64_t tnd_sign_by_blocks(const tnd_signer *signer, const uint8_t *start, size_t size,
-                                       tnd_whole_block_signer *sign_whole,
+                                       tnd_whole_block_adder *sum_whole,
                                        tnd_block_signer *sign_block) {
     if (size <= TND_SIGNATURE_BLOCK) {
         return sign_block(signer, start, size);
     }
+    /* A block is absorbed a turn late. At once, its long chain of scalar steps would hold up the
+     * next block's multiplications. */
+    uint64_t halves[2][2];
+    size_t word_count = 0;
     uint64_t sum = 1;
-    for (; size >= TND_SIGNATURE_BLOCK; start += TND_SIGNATURE_BLOCK, size -= TND_SIGNATURE_BLOCK) {
+    size_t count = size / TND_SIGNATURE_BLOCK;
+    for (size_t i = 0; i < count; i++, start += TND_SIGNATURE_BLOCK) {
         tnd_prefetch_later_block(start);
-        sum = tnd_absorb_block(signer, sum, sign_whole(signer, start));
+        word_count = sum_whole(signer, start, halves[i % 2]);
+        if (i > 0) {
+            sum = tnd_absorb_halves(signer, sum, halves[(i - 1) % 2], word_count);
+        }
     }
+    sum = tnd_absorb_halves(signer, sum, halves[(count - 1) % 2], word_count);
+    size %= TND_SIGNATURE_BLOCK;
     if (size > 0) {
         sum = tnd_absorb_block(signer, sum, sign_block(signer, start, size));
     }
@@ -90,14 +116,7 @@ TND_INLINE void tnd_add_pairs(const tnd_signer *signer, size_t index, uint64_t w
     halves[1] += tnd_pair(word, signer->a[1][index], signer->b[1][index]);
 }
 
-/* Ends a block of `size` bytes, given the sums of the pairs of its first `word_count` words. */
-TND_INLINE uint64_t tnd_join_halves(const tnd_signer *signer, const uint64_t halves[2],
-                                    size_t word_count, uint64_t size) {
-    return tnd_join(halves[0] + signer->padding[word_count][0] + signer->per_byte[0] * size,
-                    halves[1] + signer->padding[word_count][1] + signer->per_byte[1] * size);
-}
-
-/* The same, when the words from `index` on have yet to be added. */
+/* Ends a block whose words from `index` on have yet to be added. */
 TND_INLINE uint64_t tnd_finish_block(const tnd_signer *signer, const uint8_t *start, size_t size,
                                      size_t index, uint64_t halves[2]) {
     for (; index < size / 8; index++) {

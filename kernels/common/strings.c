@@ -16,6 +16,23 @@ tnd_size_range tnd_plain_measure(const uint64_t *sizes, size_t count) {
     return range;
 }
 
+/* Finds all the places before it fills any. In one loop, each load of a count would wait to learn
+ * where the row before it was stored. */
+void tnd_plain_list_by_size(const uint64_t *sizes, size_t count, tnd_size_range range,
+                            unsigned step_bits, tnd_size_lists *TND_RESTRICT lists) {
+    (void)range;
+    memset(lists->counts, 0, sizeof lists->counts);
+    uint16_t places[TND_STRING_BATCH];
+    for (size_t row = 0; row < count; row++) {
+        size_t list = tnd_list_of_size(sizes[row], step_bits);
+        places[row] = (uint16_t)(list * TND_SIZE_LIST_ROOM + lists->counts[list]++);
+    }
+    TND_UNROLL_BY_4
+    for (size_t row = 0; row < count; row++) {
+        lists->rows[places[row]] = (uint8_t)row;
+    }
+}
+
 /* Copies fewer than TND_STRING_CHUNK bytes, by moves that may overlap. */
 TND_INLINE void copy_short_string(uint8_t *TND_RESTRICT copy, const uint8_t *start, size_t size) {
     if (size >= 8) {
@@ -55,8 +72,8 @@ static tnd_string_group group_of_sizes(const tnd_column_loops *loops, const tnd_
     size_t whole_size = (shortest - (shortest > 0)) >> loops->step_bits << loops->step_bits;
     size_t tail_words = longest == 0 ? 1 : (longest - whole_size + 7) / 8;
     tnd_group_form form = whole_size == 0 ? TND_GROUP_OF_TAILS : TND_GROUP_IN_ORDER;
-    tnd_string_group group = {batch->starts, batch->sizes, form,      NULL,
-                              batch->count,  whole_size,   tail_words};
+    tnd_string_group group = {batch->starts, batch->sizes, form,       NULL,
+                              batch->count,  whole_size,   tail_words, 0};
     return group;
 }
 
@@ -86,32 +103,35 @@ static void sign_as_one_group(const tnd_column_loops *loops, const tnd_signer *s
     }
 }
 
-/* A list for each number of steps up to a block, from 0, and one for all longer strings. */
-enum { MOST_SIZE_LISTS = TND_SIGNATURE_BLOCK / TND_STRING_CHUNK + 2 };
+static void sign_one_by_one(const tnd_column_loops *loops, const tnd_signer *signer,
+                            const tnd_string_batch *batch, const uint8_t *rows, size_t count,
+                            uint64_t *keys) {
+    for (const uint8_t *row = rows; row != rows + count; row++) {
+        keys[*row] = loops->sign(signer, batch->starts[*row], (size_t)batch->sizes[*row]);
+    }
+}
 
 TND_NOINLINE void sign_by_size(const tnd_column_loops *loops, const tnd_signer *signer,
-                               const tnd_string_batch *batch, size_t longest, uint64_t *keys) {
-    uint8_t lists[MOST_SIZE_LISTS][TND_STRING_BATCH + TND_GROUP_LANES];
-    uint8_t *ends[MOST_SIZE_LISTS];
-    for (size_t list = 0; list < MOST_SIZE_LISTS; list++) {
-        ends[list] = lists[list];
-    }
-    const unsigned step_bits = loops->step_bits;
-    const size_t step = (size_t)1 << step_bits;
+                               const tnd_string_batch *batch, tnd_size_range range,
+                               uint64_t *keys) {
+    const size_t step = (size_t)1 << loops->step_bits;
     const size_t long_list = TND_SIGNATURE_BLOCK / step + 1;
-    for (size_t row = 0, count = batch->count; row < count; row++) {
-        size_t list = tnd_min(((size_t)batch->sizes[row] + step - 1) >> step_bits, long_list);
-        *ends[list]++ = (uint8_t)row;
-    }
-    for (size_t list = 0; list < long_list; list++) {
-        if (ends[list] != lists[list]) {
-            size_t most = tnd_min(list * step, longest);
-            sign_listed_rows(loops, signer, group_of_sizes(loops, batch, list * step, most),
-                             lists[list], (size_t)(ends[list] - lists[list]), keys);
+    tnd_size_lists lists;
+    loops->list_by_size(batch->sizes, batch->count, range, loops->step_bits, &lists);
+    /* The next batch usually follows this one. */
+    uintptr_t ahead = (uintptr_t)batch->starts[batch->count - 1];
+    for (size_t list = 0; list <= long_list; list++) {
+        uint8_t *rows = lists.rows + list * TND_SIZE_LIST_ROOM;
+        size_t count = lists.counts[list];
+        if (list == long_list) {
+            sign_one_by_one(loops, signer, batch, rows, count, keys);
+        } else if (count > 0) {
+            size_t most = tnd_min(list * step, (size_t)range.longest);
+            tnd_string_group group = group_of_sizes(loops, batch, list * step, most);
+            group.ahead = ahead;
+            sign_listed_rows(loops, signer, group, rows, count, keys);
+            ahead += count * list * step;
         }
-    }
-    for (const uint8_t *row = lists[long_list]; row != ends[long_list]; row++) {
-        keys[*row] = loops->sign(signer, batch->starts[*row], (size_t)batch->sizes[*row]);
     }
 }
 
@@ -133,5 +153,5 @@ void tnd_sign_batch(const tnd_column_loops *loops, const tnd_signer *signer,
             return;
         }
     }
-    sign_by_size(loops, signer, batch, (size_t)range.longest, keys);
+    sign_by_size(loops, signer, batch, range, keys);
 }

@@ -7,8 +7,7 @@
 
 #include "column_loops.h"
 #include "specialize.h"
-
-enum { TND_STRING_BATCH = 256 };
+#include "workarounds.h"
 
 typedef struct tnd_string_batch {
     const uint8_t *starts[TND_STRING_BATCH]; /* may be anything for an exposed empty string */
@@ -24,6 +23,12 @@ void tnd_sign_batch(const tnd_column_loops *loops, const tnd_signer *signer,
                     tnd_string_batch *batch, uint64_t *keys);
 
 tnd_measure_loop tnd_plain_measure;
+tnd_listing_loop tnd_plain_list_by_size;
+
+TND_INLINE size_t tnd_list_of_size(uint64_t size, unsigned step_bits) {
+    size_t steps = ((size_t)size + ((size_t)1 << step_bits) - 1) >> step_bits;
+    return tnd_min(steps, ((size_t)TND_SIGNATURE_BLOCK >> step_bits) + 1);
+}
 
 /* The rest is for the kernels' group loops. */
 
@@ -35,6 +40,16 @@ TND_INLINE tnd_string_group tnd_group_in_form(const tnd_string_group *group, int
     known.whole_size = form == TND_GROUP_OF_TAILS ? 0 : group->whole_size;
     known.tail_words = last_tail_word + 1;
     return known;
+}
+
+/* Goes with each `size` bytes that a loop signs: at most 64, or a multiple of 64 up to 256. */
+TND_INLINE void tnd_prefetch_for_group(tnd_string_group *group, size_t size) {
+    if (group->form == TND_GROUP_LISTED) {
+        TND_EACH(line, (size + 63) / 64, 4) {
+            tnd_prefetch_past(NULL, group->ahead + 64 * line);
+        }
+        group->ahead += size;
+    }
 }
 
 TND_INLINE size_t tnd_group_row(const tnd_string_group *group, size_t i) {

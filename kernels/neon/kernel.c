@@ -18,6 +18,7 @@ static const tnd_hash_loops neon_hash_loops = {
     .least_batch = TND_NEON_GROUP,
     .tables_size = NULL,
     .build_tables = NULL,
+    .selected = NULL,
 };
 
 static const tnd_column_loops neon_column_loops = {
@@ -27,6 +28,7 @@ static const tnd_column_loops neon_column_loops = {
     .add_to_rows = tnd_neon_add_to_rows,
     .sign = tnd_neon_sign,
     .measure = tnd_plain_measure,
+    .list_by_size = tnd_plain_list_by_size,
     .sign_group = tnd_neon_sign_group,
     .find_distant_views = tnd_plain_find_distant_views,
     .sign_inline_views = tnd_neon_sign_inline_views,

@@ -23,7 +23,7 @@ TND_INLINE void neon_add_chunks(neon_sums *sums, const tnd_signer *signer, size_
     }
 }
 
-TND_INLINE neon_sums neon_sum_four(const tnd_signer *signer, const tnd_string_group *group,
+TND_INLINE neon_sums neon_sum_four(const tnd_signer *signer, tnd_string_group *group,
                                    size_t first) {
     const uint8_t *starts[4];
     uint32_t sizes[4];
@@ -34,6 +34,7 @@ TND_INLINE neon_sums neon_sum_four(const tnd_signer *signer, const tnd_string_gr
     neon_sums sums = neon_sums_of_sizes(signer, vld1q_u32(sizes));
     uint64x2_t chunks[4];
     for (size_t at = 0; at < group->whole_size; at += TND_STRING_CHUNK) {
+        tnd_prefetch_for_group(group, 4 * TND_STRING_CHUNK);
         TND_EACH(k, 4, 4) {
             chunks[k] = neon_load_two_words(starts[k] + at);
         }
@@ -42,6 +43,7 @@ TND_INLINE neon_sums neon_sum_four(const tnd_signer *signer, const tnd_string_gr
     TND_EACH(chunk, (group->tail_words + 1) / 2, TND_TAIL_WORDS / 2) {
         size_t at = group->whole_size + TND_STRING_CHUNK * chunk;
         size_t words_left = group->tail_words - 2 * chunk;
+        tnd_prefetch_for_group(group, 4 * TND_STRING_CHUNK);
         TND_EACH(k, 4, 4) {
             chunks[k] = neon_load_tail(starts[k], sizes[k], at, words_left <= 2);
         }

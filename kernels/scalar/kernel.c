@@ -15,6 +15,7 @@ const tnd_hash_loops tnd_scalar_hash_loops = {
     .least_batch = 1,
     .tables_size = NULL,
     .build_tables = NULL,
+    .selected = NULL,
 };
 
 const tnd_column_loops tnd_scalar_column_loops = {
@@ -24,6 +25,7 @@ const tnd_column_loops tnd_scalar_column_loops = {
     .add_to_rows = tnd_scalar_add_to_rows,
     .sign = tnd_plain_sign,
     .measure = tnd_plain_measure,
+    .list_by_size = tnd_plain_list_by_size,
     .sign_group = tnd_scalar_sign_group,
     .find_distant_views = tnd_plain_find_distant_views,
     .sign_inline_views = tnd_plain_sign_inline_views,

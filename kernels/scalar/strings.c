@@ -19,9 +19,12 @@ TND_INLINE void scalar_sign_group(const tnd_signer *signer, tnd_string_group gro
         const uint8_t *start = group.starts[row];
         size_t size = (size_t)group.sizes[row];
         uint64_t halves[2] = {0, 0};
-        for (size_t w = 0; w < whole_words; w++) {
+        for (size_t w = 0; w < whole_words; w += 2) {
+            tnd_prefetch_for_group(&group, TND_STRING_CHUNK);
             tnd_add_pairs(signer, w, tnd_load64(start + 8 * w), halves);
+            tnd_add_pairs(signer, w + 1, tnd_load64(start + 8 * w + 8), halves);
         }
+        tnd_prefetch_for_group(&group, TND_STRING_CHUNK);
         TND_EACH(w, group.tail_words, TND_TAIL_WORDS) {
             uint64_t word = scalar_tail_word(start, size, group.whole_size + 8 * w);
             tnd_add_pairs(signer, whole_words + w, word, halves);

@@ -206,6 +206,42 @@ START_TEST(patterned_keys_match) {
 }
 END_TEST
 
+/* The keys, the selection and the hashes all end at a guard page, but for `gap` bytes. */
+static void compare_selected(bench *b, guarded rows, size_t key_count, size_t count, size_t gap) {
+    uint8_t *keys = b->in.end - 8 * key_count - gap;
+    memcpy(keys, b->keys, 8 * key_count);
+    uint32_t *selection = (uint32_t *)rows.end - count;
+    for (size_t i = 0; i < count; i++) {
+        selection[i] =
+            (uint32_t)(i == count / 2 ? key_count - 1 : next_random(&b->random) % key_count);
+    }
+    tornado_column column = tornado_column_of(TORNADO_TYPE_UINT64, keys, key_count);
+    column.selection = selection;
+    uint64_t *hashes = (uint64_t *)b->out.end - count;
+    ck_assert_int_eq(tornado_hash_column(b->hasher, &column, count, hashes, NULL), TORNADO_OK);
+    for (size_t i = 0; i < count; i++) {
+        require(hashes[i] == b->expected[TND_KEY_64][selection[i]], "%s: selected key %u of %u",
+                tornado_hasher_kernel(b->hasher), (unsigned)i, (unsigned)count);
+    }
+}
+
+START_TEST(selected_keys_match) {
+    guarded rows = guarded_allocate(4 * MOST_KEYS);
+    for (size_t layout = 0; layout <= 8; layout++) {
+        bench *b = open_bench((size_t)_i, layouts[layout]);
+        make_keys(b, 300, 0xff);
+        for (size_t count = 1; count <= 80; count++) {
+            compare_selected(b, rows, 300, count, count % 2 * (count / 2 % 8));
+        }
+        compare_selected(b, rows, 300, MOST_KEYS, 0);
+        make_keys(b, 300, 0x07);
+        compare_selected(b, rows, 300, 100, 0);
+        close_bench(b);
+    }
+    guarded_release(rows);
+}
+END_TEST
+
 START_TEST(no_keys_need_no_arrays) {
     const parameters chosen[] = {DEFAULT_PARAMETERS, {8, 9, 10}};
     for (size_t layout = 0; layout < COUNT_OF(chosen); layout++) {
@@ -227,5 +263,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, any_set_of_constant_bytes_matches, 0, kernels);
     tcase_add_loop_test(tests, one_odd_key_anywhere_is_noticed, 0, kernels);
     tcase_add_loop_test(tests, patterned_keys_match, 0, kernels);
+    tcase_add_loop_test(tests, selected_keys_match, 0, kernels);
     tcase_add_loop_test(tests, no_keys_need_no_arrays, 0, kernels);
 }

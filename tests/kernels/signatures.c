@@ -114,6 +114,30 @@ START_TEST(strings_of_full_bytes_match) {
 }
 END_TEST
 
+START_TEST(rows_are_listed_by_size_whatever_the_sizes) {
+    static const uint64_t longest[] = {40, 300, INT16_MAX, INT16_MAX + 1, 65540, PTRDIFF_MAX};
+    signing s = open_signing(_i);
+    for (size_t count = 1; count <= TND_STRING_BATCH; count++) {
+        uint64_t *sizes = (uint64_t *)s.keys.end - count;
+        for (size_t row = 0; row < count; row++) {
+            sizes[row] = count % 5 == 0 ? 20 : next_random(&s.random) % 41 * (1 + count % 8);
+        }
+        sizes[next_random(&s.random) % count] = longest[count % COUNT_OF(longest)];
+        tnd_size_lists lists;
+        s.loops->list_by_size(sizes, count, s.loops->measure(sizes, count), s.loops->step_bits,
+                              &lists);
+        uint32_t seen[TND_MOST_SIZE_LISTS] = {0};
+        for (size_t row = 0; row < count; row++) {
+            size_t list = tnd_list_of_size(sizes[row], s.loops->step_bits);
+            require(lists.rows[list * TND_SIZE_LIST_ROOM + seen[list]++] == row, "row %u of %u",
+                    (unsigned)row, (unsigned)count);
+        }
+        require(memcmp(seen, lists.counts, sizeof seen) == 0, "counts of %u rows", (unsigned)count);
+    }
+    close_signing(&s);
+}
+END_TEST
+
 static void compare_views(signing *s, size_t count, size_t gap) {
     uint8_t *views = s->bytes.end - TND_VIEW_BYTES * count - gap;
     static const uint32_t distant_sizes[] = {13, 15, 16, 256, 268, 65536, 1U << 31, UINT32_MAX};
@@ -157,5 +181,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, strings_of_one_size_match_at_every_size_and_alignment, 0, kernels);
     tcase_add_loop_test(tests, strings_of_mixed_sizes_match, 0, kernels);
     tcase_add_loop_test(tests, strings_of_full_bytes_match, 0, kernels);
+    tcase_add_loop_test(tests, rows_are_listed_by_size_whatever_the_sizes, 0, kernels);
     tcase_add_loop_test(tests, views_match_at_every_count_and_alignment, 0, kernels);
 }
