@@ -5,6 +5,8 @@
 
 #include "kernels/common/platform.h"
 
+#define X86_INTEL 0x756e6547U /* "Genu" */
+#define X86_AMD 0x68747541U   /* "Auth" */
 #define X86_OSXSAVE (1U << 27)
 #define X86_AVX (1U << 28)
 #define X86_AVX2_BMI1_BMI2 (1U << 5 | 1U << 3 | 1U << 8)
@@ -30,8 +32,15 @@ static unsigned x86_features(const tnd_x86_report *report) {
     return vbmi ? TND_CPU_AVX2 | TND_CPU_AVX512VBMI : TND_CPU_AVX2;
 }
 
+/* The estimates of docs/estimates.md favour avx512vbmi on each family of Intel and of AMD that has
+ * it. Other makers' cores have neither a measurement nor a model, so they get the timed kernel. */
+static unsigned x86_slow_features(const tnd_x86_report *report) {
+    bool is_modelled = report->leaf0_ebx == X86_INTEL || report->leaf0_ebx == X86_AMD;
+    return is_modelled ? 0 : TND_CPU_AVX512VBMI;
+}
+
 tnd_cpu tnd_x86_cpu(const tnd_x86_report *report) {
-    tnd_cpu cpu = {x86_features(report), 0};
+    tnd_cpu cpu = {x86_features(report), x86_slow_features(report)};
     return cpu;
 }
 

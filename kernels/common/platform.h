@@ -38,7 +38,7 @@
 #endif
 
 /* Allows one function to use an instruction set. No -m flag is used, so none can leak. */
-#if (defined(__GNUC__) || defined(__clang__)) && !defined(TND_SIMDE)
+#if (defined(__GNUC__) || defined(__clang__)) && !defined(TND_SIMDE) && TND_X86_64
 #define TND_TARGET(features) __attribute__((target(features)))
 #else
 #define TND_TARGET(features)

@@ -1,4 +1,4 @@
-#include "dispatch/cpu.h"
+#include "dispatch/kernel_list.h"
 #include "kernels/common/platform.h"
 #include "support/fixtures.h"
 
@@ -34,7 +34,9 @@ END_TEST
 START_TEST(the_default_is_the_fastest) {
     const char *expected = getenv("TEST_FASTEST_KERNEL");
     tornado_hasher *hasher = make_hasher(1, DEFAULT_PARAMETERS, NULL);
-    ck_assert_str_eq(tornado_hasher_kernel(hasher), expected ? expected : tornado_kernel_name(0));
+    const char *chosen = tornado_hasher_kernel(hasher);
+    ck_assert_str_eq(chosen, expected ? expected : tornado_kernel_name(0));
+    ck_assert(strcmp(chosen, "scalar") != 0 || tornado_kernel_count() == 1);
     tornado_destroy(hasher);
 }
 END_TEST
@@ -76,6 +78,26 @@ START_TEST(x86_features_need_the_cpu_and_the_operating_system) {
 }
 END_TEST
 
+#if TND_X86_64
+START_TEST(a_slow_kernel_gives_way_but_stays_on_offer) {
+    static const struct {
+        const char *vendor, *first, *second;
+    } cases[] = {{"GenuineIntel", "avx512vbmi", "avx2"},
+                 {"AuthenticAMD", "avx512vbmi", "avx2"},
+                 {"CentaurHauls", "avx2", "avx512vbmi"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        tnd_x86_report report = {UINT32_MAX, UINT32_MAX, UINT32_MAX, 0xe7, 0, 0};
+        memcpy(&report.leaf0_ebx, cases[i].vendor, sizeof report.leaf0_ebx);
+        tnd_cpu cpu = tnd_x86_cpu(&report);
+        ck_assert_str_eq(tnd_ranked_kernel(cpu, 0)->name, cases[i].first);
+        ck_assert_str_eq(tnd_ranked_kernel(cpu, 1)->name, cases[i].second);
+        ck_assert_str_eq(tnd_ranked_kernel(cpu, 2)->name, "scalar");
+        ck_assert_ptr_null(tnd_ranked_kernel(cpu, 3));
+    }
+}
+END_TEST
+#endif
+
 #if TND_X86_64 && defined(__GNUC__) && !defined(_WIN32) && defined(__OPTIMIZE__)
 #include <cpuid.h>
 
@@ -108,6 +130,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_default_is_the_fastest);
     tcase_add_test(tests, an_unknown_kernel_is_refused_with_the_choices);
     tcase_add_test(tests, x86_features_need_the_cpu_and_the_operating_system);
+#if TND_X86_64
+    tcase_add_test(tests, a_slow_kernel_gives_way_but_stays_on_offer);
+#endif
 #ifdef HAS_VZEROUPPER_TEST
     tcase_add_loop_test(tests, batches_leave_the_upper_halves_of_vectors_clear, 0,
                         (int)tornado_kernel_count());
