@@ -7,7 +7,7 @@
 
 typedef struct avx2_factors {
     __m256i a[2], b[2], cross[2];
-    bool are_reused; /* see avx2_multiply_low */
+    bool are_reused; /* so they may be loaded before a loop */
 } avx2_factors;
 
 /* Without the products a b, which the caller knows beforehand. */
@@ -48,13 +48,19 @@ TND_AVX2 TND_INLINE __m256i avx2_swap_halves(__m256i words) {
     return _mm256_shuffle_epi32(words, 0xb1);
 }
 
+/* A factor that is used once needs no workaround, which would keep its load out of the multiply. */
+TND_AVX2 TND_INLINE __m256i avx2_times_factor(__m256i words, __m256i factor,
+                                              const avx2_factors *by) {
+    return by->are_reused ? avx2_multiply_low(words, factor) : _mm256_mul_epu32(words, factor);
+}
+
 /* Adds a hi(w) + b lo(w). */
 TND_AVX2 TND_INLINE void avx2_add_multiples(avx2_sums *sums, __m256i words,
                                             const avx2_factors *by) {
     __m256i swapped = avx2_swap_halves(words);
     TND_EACH(h, 2, 2) {
-        __m256i products = _mm256_add_epi64(avx2_multiply_low(swapped, by->a[h], by->are_reused),
-                                            avx2_multiply_low(words, by->b[h], by->are_reused));
+        __m256i products = _mm256_add_epi64(avx2_times_factor(swapped, by->a[h], by),
+                                            avx2_times_factor(words, by->b[h], by));
         sums->half[h] = _mm256_add_epi64(sums->half[h], products);
     }
     __m256i cross = _mm256_add_epi32(_mm256_mullo_epi32(words, by->cross[0]),

@@ -36,7 +36,7 @@ TND_AVX2 TND_INLINE void avx2_add_chunks(avx2_sums *sums, const tnd_signer *sign
 TND_AVX2 TND_INLINE avx2_sums avx2_sums_of_sizes(const tnd_signer *signer, __m256i sizes) {
     avx2_sums sums = avx2_start_sums(signer->padding[0][0], signer->padding[0][1]);
     TND_EACH(h, 2, 2) {
-        __m256i product = avx2_multiply_low(sizes, avx2_every_word(signer->per_byte[h]), true);
+        __m256i product = avx2_multiply_low(sizes, avx2_every_word(signer->per_byte[h]));
         sums.half[h] = _mm256_add_epi64(sums.half[h], product);
     }
     __m256i cross = avx2_every_word(tnd_join(signer->per_byte[0], signer->per_byte[1]));

@@ -22,17 +22,14 @@ TND_AVX2 TND_INLINE __m256i avx2_as_written(__m256i vector) {
 }
 
 /* The products of the words' low halves. Clang masks a factor that is fixed before a loop, forgets
- * that it did, and then multiplies all 64 bits. A factor that is used once is best left in memory.
- */
-TND_AVX2 TND_INLINE __m256i avx2_multiply_low(__m256i words, __m256i factor, bool is_reused) {
+ * that it did, and then multiplies all 64 bits. */
+TND_AVX2 TND_INLINE __m256i avx2_multiply_low(__m256i words, __m256i factor) {
 #if TND_STEERS_COMPILER && defined(__clang__)
-    if (is_reused) {
-        __asm__("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=x"(words) : "x"(words), "x"(factor));
-        return words;
-    }
-#endif
-    (void)is_reused;
+    __asm__("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=x"(words) : "x"(words), "x"(factor));
+    return words;
+#else
     return _mm256_mul_epu32(words, factor);
+#endif
 }
 
 /* One xor straight from memory. Compilers would regroup a chain of them, or load the records into
