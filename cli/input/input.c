@@ -87,7 +87,7 @@ static void start_reading(input *in) {
     in->is_array = is_npy || !is_text_form(options->form);
     in->array = array_reader_of(contents, is_npy, options, &in->problem);
     in->text.decoder.source = contents;
-    if (!has_problem(&in->problem)) {
+    if (!in->is_array && !has_problem(&in->problem)) {
         window_skip_lines(&in->text, options->skip);
     }
 }
