@@ -1,9 +1,9 @@
 # Reading keys is apart from files, so that a fuzzer can drive it from memory.
 add_library(tornadohash_input STATIC
   input/arrays.c input/batch.c input/csv.c input/csv_cells.c input/csv_fields.c input/csv_layout.c
-  input/csv_names.c input/csv_sample.c input/csv_signs.c input/csv_text.c input/decoder.c
-  input/formats.c input/input.c input/integer_lines.c input/npy.c input/number.c input/problem.c
-  input/source.c input/span.c input/string_lines.c input/utf8.c input/window.c)
+  input/csv_names.c input/csv_plain.c input/csv_sample.c input/csv_signs.c input/csv_text.c
+  input/decoder.c input/formats.c input/input.c input/integer_lines.c input/npy.c input/number.c
+  input/problem.c input/source.c input/span.c input/string_lines.c input/utf8.c input/window.c)
 target_include_directories(tornadohash_input PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(tornadohash_input PUBLIC tornadohash::tornadohash)
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "csv_cells.h"
+#include "csv_plain.h"
 #include "csv_text.h"
 
 typedef enum csv_warning {
@@ -18,6 +19,8 @@ struct csv_reader {
     bool has_started, has_finished;
     csv_layout layout;
     csv_cells chosen;
+    bool tries_plain_rows;
+    size_t rows_until_try;
     uint8_t header[1024]; /* its first bytes, to know it again where files were joined */
     size_t header_size;
     /* Rows of empty cells wait for what follows them, since a spreadsheet ends in such rows. */
@@ -62,6 +65,7 @@ static bool start_table(csv_reader *reader) {
         return false;
     }
     csv_cells_init(&reader->chosen, reader->text.window, &reader->layout);
+    reader->tries_plain_rows = may_have_plain_rows(&reader->chosen, &reader->layout);
     const sample_row *first = &reader->layout.first_row;
     if (reader->layout.has_header && first->reach > 1) {
         reader->header_size = (size_t)(first->line_end - first->start);
@@ -180,12 +184,6 @@ static bool check_uneven_row(csv_reader *reader, const csv_row *row) {
     return true;
 }
 
-static inline bool starts_as_total(span row) {
-    size_t at = *row.start == '"';
-    return (row.start[at] | 0x20) == 't' && row.size > at + 5 &&
-           is_word((span){row.start + at, 5}, "total");
-}
-
 static inline bool set_key(csv_reader *reader, const csv_row *row, bool copies, key_batch *batch) {
     window *in = reader->text.window;
     bool is_text = reader->options->form == FORM_STRINGS;
@@ -241,14 +239,31 @@ static void finish_table(csv_reader *reader, key_batch *batch) {
     reader->has_finished = true;
 }
 
+/* A row that is not plain gets scanned twice, so a try that gains nothing is followed by a pause.
+ */
+static inline void try_plain_rows(csv_reader *reader, key_batch *batch) {
+    enum { PAUSE_IN_ROWS = 16 };
+    if (reader->rows_until_try > 0) {
+        reader->rows_until_try--;
+    } else if (read_plain_rows(&reader->chosen, &reader->layout,
+                               (span){reader->header, reader->header_size}, batch) > 0) {
+        reader->total_line = 0;
+    } else {
+        reader->rows_until_try = PAUSE_IN_ROWS;
+    }
+}
+
 void read_csv(csv_reader *reader, key_batch *batch) {
     if (!reader->has_started) {
         reader->has_started = true;
         reader->has_finished = !start_table(reader);
     }
     while (!reader->has_finished && batch->count < batch->capacity) {
+        if (reader->tries_plain_rows && reader->empty_rows == 0) {
+            try_plain_rows(reader, batch);
+        }
         csv_row row;
-        if (scan_row(reader, &row)) {
+        if (batch->count < batch->capacity && scan_row(reader, &row)) {
             if (!take_row(reader, &row, batch)) {
                 return;
             }

@@ -35,22 +35,13 @@ void csv_cells_init(csv_cells *chosen, window *text, const csv_layout *layout) {
     }
     for (size_t i = 0; i < options->column_count; i++) {
         chosen->cell_of_column[i] = place_among(chosen, layout->fields[i]);
+        chosen->column_of_cell[chosen->cell_of_column[i]] = i;
     }
 }
 
 static inline bool is_null_text(const csv_cells *chosen, span text) {
     return text.size == chosen->null_text.size &&
            (text.size == 0 || memcmp(text.start, chosen->null_text.start, text.size) == 0);
-}
-
-static inline bool is_ascii(span text) {
-    uint64_t bits = 0;
-    size_t at = 0;
-    for (; at + 8 < text.size; at += 8) {
-        bits |= load_word(text.start + at);
-    }
-    bits |= load_word(text.start + at) << (8 * (at + 8 - text.size) & 63);
-    return (bits & EACH_BYTE(0x80)) == 0;
 }
 
 /* Quotes make a cell's text plain. Without them, spaces and commas may or may not belong to it. */

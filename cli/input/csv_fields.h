@@ -35,6 +35,12 @@ static inline span text_of(csv_field field) {
     return (span){field.start, field.size};
 }
 
+static inline bool starts_as_total(span row) {
+    size_t at = *row.start == '"';
+    return (row.start[at] | 0x20) == 't' && row.size > at + 5 &&
+           is_word((span){row.start + at, 5}, "total");
+}
+
 static inline bool starts_with_fence(span text) {
     return text.size >= 3 && memcmp(text.start, "```", 3) == 0;
 }

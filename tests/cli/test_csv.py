@@ -293,3 +293,19 @@ def test_columns_parted_by_bars_are_not_taken_for_one_in_silence():
     table, flags = "id|x\n1|a\n", "--strings --header --column=1"
     assert "--separator" in warned("hash", *flags.split(), stdin=table.encode())[1]
     assert keys(table, f"{flags} --separator=|") == column(1)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("form", ["", "--strings"])
+def test_long_runs_of_plain_rows_read_as_quoted_rows_do(form, line_end):
+    rng = random.Random(3)
+    odd = {500: ["", "x", "7"], 501: ["", "", ""], 9000: ["b", "x", "a"], 9100: [5, "x, y", 6]}
+    rows = [["b", "x", "a"]]
+    rows += (odd.get(i, [rng.randrange(-(2**63), 2**64), "é", i]) for i in range(20_000))
+    flags = ["hash", "--with-keys", *form.split(), "--column=a", "--column=b", "--empty-rows=null"]
+    printed, warning = warned(*flags, stdin=written(rows, lineterminator=line_end).encode())
+    assert ":9002: warning: this row repeats the header" in warning
+    assert keys_in(printed) == [[str(a), str(b)] for b, _, a in rows if a != "a"]
+    rows = [["b", "x", "a"], *(row for row in rows if any(row) and row[0] != "b")]
+    plain, quoted = (written(rows, quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
+    assert output(*flags, stdin=plain.encode()) == output(*flags, stdin=quoted.encode())

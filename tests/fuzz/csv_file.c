@@ -54,7 +54,7 @@ enum { LONGEST_PIECE = 20, TABLE_WIDTH = 3, ENDS_CELL = 0xff };
 static uint8_t *put_cell(uint8_t *at, const uint8_t *cell, size_t size, bool always_quotes) {
     bool quotes = always_quotes || size == 0;
     for (size_t i = 0; i < size; i++) {
-        quotes |= memchr(",;\t\r\n\" ", cell[i], 7) != NULL;
+        quotes |= cell[i] != 0 && strchr(",;\t\r\n\" ", cell[i]) != NULL;
     }
     *at = '"';
     at += quotes;
@@ -124,7 +124,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint8_t *text = malloc(LONGEST_PIECE * size);
     REQUIRE(text != NULL);
     uint8_t *end = spell_out(data + 3, size - 3, text);
-    read_both_ways((memory_file){text, (size_t)(end - text), cuts}, options);
+    outcome read = read_both_ways((memory_file){text, (size_t)(end - text), cuts}, options);
+    if (options.csv.null_text == NULL) {
+        /* No cell is this long, so it changes nothing but turns the fast path off. */
+        char absent[1024] = {0};
+        options.csv.null_text = memset(absent, 'x', sizeof absent - 1);
+        outcome slowly = read_all((memory_file){text, (size_t)(end - text), 0}, options);
+        REQUIRE(same_keys_and_line(&read, &slowly) && read.warnings == slowly.warnings);
+    }
     free(text);
     check_round_trip(data + 3, size - 3, data[1], cuts);
     return 0;
