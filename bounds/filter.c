@@ -19,7 +19,7 @@ enum { LOAD_STEPS = 1024, MOST_LOAD = 64 };
 enum { TABULATED_LOADS = 256 };
 
 /* A filter's own rate varies around the mean, so it is sized for this share of the rate. */
-#define SIZED_SHARE 0.9
+#define SIZED_SHARE 0.92
 
 static double choose_count(int count, int chosen) {
     double ways = 1;

@@ -8,6 +8,9 @@
 
 enum { FILTER_STRETCH = TND_BLOCK_ROWS };
 
+/* A filter up to this size stays in the second-level cache, where fetching ahead only costs. */
+enum { LARGEST_NEAR_FILTER = 256 << 10 };
+
 /* One call's keys: opened rows, or else hashes. */
 typedef struct filter_input {
     tornado_status status; /* of opening it */
@@ -64,13 +67,16 @@ static tnd_spots locate_stretch(const tornado_filter *filter, const tornado_hash
         tnd_goal goal = tnd_goal_of(hasher, TND_GOAL_HASHES);
         tnd_row_results(&goal, &input->rows, first, count, stretch->words);
     }
-    tnd_spots spots = {stretch->starts, (uint8_t *)stretch->words};
+    tnd_spots spots = {stretch->starts, (uint8_t *)stretch->words,
+                       filter->size > LARGEST_NEAR_FILTER};
     hasher->kernel->filter->locate(input->hashes != NULL ? input->hashes + first : stretch->words,
                                    count, (uint32_t)(filter->size / TORNADO_FILTER_BLOCK_SIZE),
                                    spots);
-    memset(spots.starts + count, 0, TND_FILTER_AHEAD * sizeof *spots.starts);
-    for (size_t key = 0; key < tnd_min(count, TND_FILTER_AHEAD); key++) {
-        TND_PREFETCH(filter->blocks + tnd_block_offset(spots, key));
+    if (spots.fetches) {
+        memset(spots.starts + count, 0, TND_FILTER_AHEAD * sizeof *spots.starts);
+        for (size_t key = 0; key < tnd_min(count, TND_FILTER_AHEAD); key++) {
+            TND_PREFETCH(filter->blocks + tnd_block_offset(spots, key));
+        }
     }
     return spots;
 }
@@ -110,15 +116,30 @@ static tornado_status write_filter_mask(const tornado_filter *filter, const torn
     return status;
 }
 
-/* Every row is written, and the next overwrites it unless it passed: a branch would be guessed
- * wrong too often. */
-static uint32_t *append_passing_rows(const uint8_t *mask, size_t first, size_t count,
+/* For each set of rows among four, as bits, their numbers and how many they are. */
+static const uint32_t rows_among_four[16][4] = {
+    {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
+    {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3},
+};
+static const uint8_t count_among_four[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+
+/* A branch would be guessed wrong too often. So each step writes as many numbers as it has rows,
+ * and the next overwrites those that are not needed. */
+static uint32_t *append_passing_rows(const uint8_t *mask, uint32_t first, size_t count,
                                      uint32_t *end) {
-    TND_UNROLL_BY_4
-    for (size_t key = 0; key < count; key++) {
-        size_t passed = mask[key];
-        *end = (uint32_t)(first + key);
-        end += passed;
+    size_t key = 0;
+    for (; key + 4 <= count; key += 4) {
+        uint32_t passed = tnd_load32(mask + key) * 0x10204080 >> 28; /* gathers the bytes' bits */
+        uint32_t rows[4];
+        for (size_t i = 0; i < 4; i++) {
+            rows[i] = first + (uint32_t)key + rows_among_four[passed][i];
+        }
+        memcpy(end, rows, sizeof rows);
+        end += count_among_four[passed];
+    }
+    for (; key < count; key++) {
+        *end = first + (uint32_t)key;
+        end += mask[key];
     }
     return end;
 }
@@ -145,7 +166,8 @@ static tornado_status write_filter_selection(const tornado_filter *filter,
         uint8_t mask[FILTER_STRETCH];
         count = probe_stretch(filter, hasher, input, first, mask);
         *selected =
-            (size_t)(append_passing_rows(mask, first, count, selection + *selected) - selection);
+            (size_t)(append_passing_rows(mask, (uint32_t)first, count, selection + *selected) -
+                     selection);
     }
     return TORNADO_OK;
 }

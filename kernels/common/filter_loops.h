@@ -28,13 +28,14 @@ enum { TND_FIRST_LEFT = 6, TND_FIRST_RIGHT = 8, TND_SECOND_LEFT = 5, TND_SECOND_
 /* A block is four words. An address can scale an index by a word, but not by a block. */
 enum { TND_FILTER_LANES = 8, TND_FILTER_WORD_SHIFT = 2 };
 
-/* The loops fetch the block of the key that is this many ahead. */
+/* In a large filter, the loops fetch the block of the key that is this many ahead. */
 enum { TND_FILTER_AHEAD = 32 };
 
 /* Where some keys lie in a filter. */
 typedef struct tnd_spots {
-    uint32_t *starts; /* each block's first word; TND_FILTER_AHEAD more follow, to be fetched */
+    uint32_t *starts; /* each block's first word */
     uint8_t *bits;    /* for each key, the number of its bit in each lane */
+    bool fetches;     /* whether to fetch ahead; `starts` then has TND_FILTER_AHEAD more */
 } tnd_spots;
 
 /* `blocks` is aligned to a block. Every loop takes any count. */
@@ -55,7 +56,9 @@ TND_INLINE uint8_t *tnd_bits_of(tnd_spots spots, size_t key) {
 }
 
 TND_INLINE void tnd_fetch_ahead(const uint8_t *blocks, tnd_spots spots, size_t key) {
-    TND_PREFETCH(blocks + tnd_block_offset(spots, key + TND_FILTER_AHEAD));
+    if (spots.fetches) {
+        TND_PREFETCH(blocks + tnd_block_offset(spots, key + TND_FILTER_AHEAD));
+    }
 }
 
 /* The next two take the keys from `key` up to `count`, one at a time: all of them in the scalar

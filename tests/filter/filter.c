@@ -38,16 +38,16 @@ static void assert_selects(const uint8_t *mask, size_t count, const uint32_t *se
     require(next == selected, "too many rows are selected");
 }
 
-/* Each array ends at a page that faults. Half of the hashes go into a filter that is too small, so
- * that many of the others miss by one lane. */
-static void compare_with_model(const tornado_hasher *hasher, size_t count) {
+/* Each array ends at a page that faults. Half of the hashes go into the filter. Where that is too
+ * small for them, many of the others miss by one lane. */
+static void compare_with_model(const tornado_hasher *hasher, size_t count, uint64_t capacity) {
     guarded regions[] = {guarded_allocate(8 * count), guarded_allocate(count),
                          guarded_allocate(4 * count)};
     uint64_t *hashes = (uint64_t *)regions[0].end - count;
     uint8_t *mask = regions[1].end - count;
     uint32_t *selection = (uint32_t *)regions[2].end - count;
     fill_random(hashes, 8 * count, count);
-    tornado_filter *filter = make_filter(hasher, count / 5, 0.01);
+    tornado_filter *filter = make_filter(hasher, capacity, 0.01);
     uint8_t *blocks = model_blocks(filter, hashes + count / 2, count - count / 2);
     assert_ok(
         tornado_filter_update_hashes(filter, hasher, hashes + count / 2, count - count / 2, NULL));
@@ -69,15 +69,16 @@ static void compare_with_model(const tornado_hasher *hasher, size_t count) {
 }
 
 START_TEST(every_kernel_sets_and_reads_the_bits_of_the_model) {
-    static const size_t long_counts[] = {255, 256, 257, 1023, 1024, 1025, 5003};
+    static const size_t long_counts[] = {9, 1023, 1024, 1025, 5003};
     report_kernels();
     for (size_t k = 0; k < tornado_kernel_count(); k++) {
         tornado_hasher *hasher = make_hasher(1, DEFAULT_PARAMETERS, tornado_kernel_name(k));
         for (size_t count = 0; count <= 50; count++) {
-            compare_with_model(hasher, count);
+            compare_with_model(hasher, count, count / 5);
         }
         for (size_t i = 0; i < COUNT_OF(long_counts); i++) {
-            compare_with_model(hasher, long_counts[i]);
+            compare_with_model(hasher, long_counts[i], long_counts[i] / 5);
+            compare_with_model(hasher, long_counts[i], 300000); /* large enough to fetch ahead */
         }
         tornado_destroy(hasher);
     }
@@ -97,7 +98,7 @@ START_TEST(every_kernel_locates_keys_in_the_largest_filters) {
         tornado_hasher *hasher = make_hasher(1, DEFAULT_PARAMETERS, tornado_kernel_name(k));
         for (size_t b = 0; b < COUNT_OF(block_counts); b++) {
             hasher->kernel->filter->locate(hashes, COUNT, block_counts[b],
-                                           (tnd_spots){starts, bits});
+                                           (tnd_spots){starts, bits, false});
             for (unsigned i = 0; i < sizeof bits; i++) {
                 uint64_t bit = UINT64_C(64) * starts[i / 8] + UINT64_C(32) * (i % 8) + bits[i];
                 require(bit == model_bit(hashes[i / 8], block_counts[b], i % 8), "%s",

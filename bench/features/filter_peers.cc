@@ -1,0 +1,104 @@
+// The same filter on XXH3, as an engine would write it: blocks of the same size and number, with
+// the bits that Parquet's format chooses. All is inlined, a block is tested as a vector with no
+// branch, and the memory has huge pages where the library's has.
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <memory>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+#include "filter.h"
+#include "tornadohash/filter.h"
+
+namespace {
+
+using Block = uint32_t __attribute__((vector_size(TORNADO_FILTER_BLOCK_SIZE)));
+
+class PeerFilter {
+  public:
+    explicit PeerFilter(size_t keys) {
+        constexpr size_t huge_page = size_t{2} << 20;
+        uint64_t size = 0;
+        bench::require(tornado_filter_choose_size(keys, filter_cases::rate, &size, nullptr));
+        size_t rounded = (size + huge_page - 1) / huge_page * huge_page;
+        blocks.reset(static_cast<Block *>(std::aligned_alloc(huge_page, rounded)), std::free);
+        bench::require(blocks ? TORNADO_OK : TORNADO_NO_MEMORY);
+#ifdef MADV_HUGEPAGE
+        madvise(blocks.get(), size / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+        std::memset(blocks.get(), 0, size);
+        block_count = size / sizeof(Block);
+    }
+
+    void probe_each(const uint64_t *keys, size_t count, uint8_t *__restrict mask) const {
+        for (size_t i = 0; i < count; i++) {
+            mask[i] = contains(XXH3_64bits(keys + i, sizeof *keys));
+        }
+    }
+
+    void probe_with_prefetch(const uint64_t *keys, size_t count, uint8_t *__restrict mask) const {
+        constexpr size_t ahead = 32;
+        uint64_t hashes[bench::batch_keys];
+        for (size_t i = 0; i < count + ahead; i++) {
+            if (i < count) {
+                hashes[i] = XXH3_64bits(keys + i, sizeof *keys);
+                __builtin_prefetch(block_of(hashes[i]));
+            }
+            if (i >= ahead) {
+                mask[i - ahead] = contains(hashes[i - ahead]);
+            }
+        }
+    }
+
+  private:
+    [[nodiscard]] const Block *block_of(uint64_t hash) const {
+        return blocks.get() + ((hash >> 32) * block_count >> 32);
+    }
+
+    [[nodiscard]] uint8_t contains(uint64_t hash) const {
+        constexpr Block salts = {0x47b6137b, 0x44974d91, 0x8824ad5b, 0xa2b7289d,
+                                 0x705495c7, 0x2df1424b, 0x9efc4947, 0x5c6bfb31};
+        Block bits = (Block{} + 1) << (salts * static_cast<uint32_t>(hash) >> 27);
+#ifdef __AVX2__
+        return static_cast<uint8_t>(_mm256_testc_si256(reinterpret_cast<__m256i>(*block_of(hash)),
+                                                       reinterpret_cast<__m256i>(bits)));
+#else
+        Block missing = bits & ~*block_of(hash);
+        uint64_t words[4];
+        std::memcpy(words, &missing, sizeof words);
+        return (words[0] | words[1] | words[2] | words[3]) == 0;
+#endif
+    }
+
+    std::shared_ptr<Block> blocks;
+    uint64_t block_count = 0;
+};
+
+template <auto probe>
+void add_peer(const std::string &peer, size_t capacity) {
+    auto prepare = [=] {
+        PeerFilter filter(bench::scaled(capacity));
+        auto *mask = bench::output<uint8_t>(bench::batch_keys);
+        return filter_cases::in_vectors(capacity, [=](const uint64_t *keys, size_t count) {
+            (filter.*probe)(keys, count, mask);
+        });
+    };
+    bench::add(filter_cases::name("mask", capacity) + "/" + peer, filter_cases::probes(capacity),
+               prepare, filter_cases::cost(capacity));
+}
+
+} // namespace
+
+BENCH_CASES(filter_peers) {
+    for (size_t capacity : filter_cases::capacities) {
+        add_peer<&PeerFilter::probe_each>("xxh3", capacity);
+        add_peer<&PeerFilter::probe_with_prefetch>("xxh3-prefetch", capacity);
+    }
+}
