@@ -17,6 +17,7 @@ from .results import case_name, cases_of
 from .rounds import Program
 
 TOLERANCE = 1.03
+PLAINLY_FASTER = 0.8
 SECONDS = 180  # after which a case gets no more than the fewest pairs of turns
 FEWEST_PAIRS, USUAL_PAIRS, MOST_PAIRS = 2, 5, 25
 TURN_FLAGS = ["--benchmark_repetitions=10"]
@@ -45,6 +46,12 @@ class Change:
             (self.of_fastest > TOLERANCE) + (self.of_pairs > TOLERANCE)
         ]
 
+    @property
+    def in_doubt(self) -> bool:
+        """Noise can also hide a loss, so a fastest turn counts once two more have come near it."""
+        steady = all(sorted(times)[2] < TOLERANCE * min(times) for times in (self.then, self.now))
+        return bool(self.verdict) or not (steady or self.of_fastest < PLAINLY_FASTER)
+
 
 @dataclass
 class Match:
@@ -57,7 +64,7 @@ class Match:
     def wants_more(self) -> bool:
         if self.pairs < USUAL_PAIRS:
             return bool(self.changes)
-        return any(change.verdict for change in self.changes.values())
+        return any(change.in_doubt for change in self.changes.values())
 
     def play_pair(self, then: Program, now: Program, flags: list[str]) -> None:
         """Drops a case that the other library refuses. One that today's refuses is an error."""

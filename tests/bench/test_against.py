@@ -64,6 +64,11 @@ def test_a_case_that_noise_made_slow_gets_turns_until_it_is_cleared(compare):
     assert verdicts(compare(dict(a=[100]), dict(a=[150] * USUAL_PAIRS + [100]))) == [""]
 
 
+def test_a_loss_that_noise_hides_at_first_is_found(compare):
+    noisy = [110 + 5 * turn for turn in range(USUAL_PAIRS)]
+    assert verdicts(compare(dict(a=[*noisy, 100]), dict(a=[108]))) == ["slower"]
+
+
 def test_one_calm_moment_neither_convicts_nor_clears(compare, turns):
     measured = compare(dict(a=[100, 150], b=[150]), dict(a=[150], b=[100, 200]))
     assert verdicts(measured) == ["unclear", "unclear"]
