@@ -13,11 +13,11 @@ void tnd_make_stream(const tnd_layout *layout, const uint8_t key[TND_KEY_SIZE], 
     tnd_chacha20(key, nonce, 0, stream, (size_t)layout->stream_size);
 }
 
-static void make_auxiliary_words(const uint8_t *stream, uint8_t purpose, uint32_t first_block,
-                                 void *words, size_t size) {
-    const uint8_t nonce[TND_NONCE_SIZE] = {HASH_FORMAT, purpose};
-    tnd_chacha20(stream, nonce, first_block, words, size);
-    for (uint64_t *word = words; size > 0; word++, size -= sizeof *word) {
+static void make_auxiliary_words(const uint8_t *stream, uint8_t purpose, uint8_t depth,
+                                 uint32_t first_block, void *words, size_t size) {
+    const uint8_t nonce[TND_NONCE_SIZE] = {HASH_FORMAT, purpose, depth};
+    tnd_chacha20(stream, nonce, first_block, (uint8_t *)words, size);
+    for (uint64_t *word = (uint64_t *)words; size > 0; word++, size -= sizeof *word) {
         *word = tnd_load64(word);
     }
 }
@@ -26,18 +26,15 @@ void tnd_row_words(const tnd_function *function, uint32_t column, uint64_t words
     if (column < TND_CACHED_COLUMNS) {
         memcpy(words, function->row_words[column], sizeof function->row_words[0]);
     } else {
-        make_auxiliary_words(function->stream, NONCE_ROWS, column, words,
+        make_auxiliary_words(function->stream, NONCE_ROWS, 0, column, words,
                              sizeof function->row_words[0]);
     }
 }
 
 void tnd_nested_words(const tnd_function *function, uint8_t depth,
                       uint64_t words[TND_SIGNATURE_WORDS]) {
-    const uint8_t nonce[TND_NONCE_SIZE] = {HASH_FORMAT, NONCE_NESTED, depth};
-    tnd_chacha20(function->stream, nonce, 0, (uint8_t *)words, TND_SIGNATURE_WORDS * sizeof *words);
-    for (size_t i = 0; i < TND_SIGNATURE_WORDS; i++) {
-        words[i] = tnd_load64(&words[i]);
-    }
+    make_auxiliary_words(function->stream, NONCE_NESTED, depth, 0, words,
+                         TND_SIGNATURE_WORDS * sizeof *words);
 }
 
 /* Streams that differ only in bits that do not count then have one fingerprint. */
@@ -88,8 +85,8 @@ static void fold_upper_characters(tnd_compact_tables *tables) {
         for (size_t value = 0; value < 256; value++) {
             tnd_record own = tables->position[TND_NARROW_TOP][value];
             tnd_record folded = upper[is_signed & value >> 7];
-            tables->narrow[is_signed][value] =
-                (tnd_record){own.fields ^ folded.fields, own.output ^ folded.output};
+            tables->narrow[is_signed][value].fields = own.fields ^ folded.fields;
+            tables->narrow[is_signed][value].output = own.output ^ folded.output;
         }
     }
 }
@@ -104,11 +101,11 @@ void tnd_build_function(tnd_function *function, const tnd_layout *layout, uint8_
     function->fingerprint =
         tnd_checksum(stream, (size_t)layout->stream_size,
                      layout->char_bits | layout->derived << 8 | layout->mix_bits << 16);
-    make_auxiliary_words(stream, NONCE_SIGNATURES, 0, function->signature_words,
+    make_auxiliary_words(stream, NONCE_SIGNATURES, 0, 0, function->signature_words,
                          sizeof function->signature_words);
-    make_auxiliary_words(stream, NONCE_ROWS, 0, function->row_words, sizeof function->row_words);
+    make_auxiliary_words(stream, NONCE_ROWS, 0, 0, function->row_words, sizeof function->row_words);
     if (layout->compact) {
-        tnd_compact_tables *tables = compact_tables;
+        tnd_compact_tables *tables = (tnd_compact_tables *)compact_tables;
         for (size_t p = 0; p < layout->positions; p++) {
             unpack_table(function, p, tables->position[p]);
         }

@@ -27,7 +27,7 @@ static void *allocate_from_libc(void *context, size_t size) {
     (void)context;
     void *block = malloc(size);
     if (block != NULL) {
-        ask_for_huge_pages(block, size);
+        ask_for_huge_pages((uint8_t *)block, size);
     }
     return block;
 }
@@ -55,7 +55,7 @@ void *tnd_allocate(const tornado_allocator *allocator, size_t size) {
     if (size > (size_t)PTRDIFF_MAX - TND_CACHE_LINE) {
         return NULL;
     }
-    uint8_t *raw = allocator->allocate(allocator->context, size + TND_CACHE_LINE);
+    uint8_t *raw = (uint8_t *)allocator->allocate(allocator->context, size + TND_CACHE_LINE);
     if (raw == NULL) {
         return NULL;
     }
@@ -67,7 +67,7 @@ void *tnd_allocate(const tornado_allocator *allocator, size_t size) {
 
 void tnd_release(const tornado_allocator *allocator, void *block, size_t size) {
     if (block != NULL) {
-        uint8_t *aligned = block;
+        uint8_t *aligned = (uint8_t *)block;
         allocator->release(allocator->context, aligned - aligned[-1], size + TND_CACHE_LINE);
     }
 }

@@ -80,7 +80,7 @@ static void set_up_hasher(tornado_hasher *hasher, const hasher_plan *plan) {
     tnd_batch_loop *wide = plan->layout.char_bits == 8 ? loops->wide : tnd_scalar_hash_wide;
     hasher->batch_loop = compact ? loops->compact : wide;
     hasher->short_loop = compact ? tnd_scalar_hash_compact : tnd_scalar_hash_each;
-    hasher->least_batch = compact ? loops->least_batch : LEAST_WIDE_BATCH;
+    hasher->least_batch = compact ? loops->least_batch : (size_t)LEAST_WIDE_BATCH;
     hasher->kernel = plan->listed->kernel;
     hasher->kernel_name = plan->listed->name;
     hasher->allocator = plan->allocator;
@@ -105,7 +105,7 @@ static tornado_status create_hasher(const void *source, bool from_stream, size_t
     if (source == NULL) {
         return TORNADO_BAD_ARGUMENT;
     }
-    tornado_hasher *hasher = tnd_allocate(&plan.allocator, (size_t)plan.size);
+    tornado_hasher *hasher = (tornado_hasher *)tnd_allocate(&plan.allocator, (size_t)plan.size);
     if (hasher == NULL) {
         return TORNADO_NO_MEMORY;
     }

@@ -32,7 +32,7 @@ tornado_status tornado_hasher_save(const tornado_hasher *hasher, void *buffer, s
     payload[SAVED_FROM_STREAM] = hasher->from_stream;
     memcpy(payload + SAVED_SOURCE, hasher->from_stream ? hasher->function.stream : hasher->key,
            source_size(layout, hasher->from_stream));
-    tnd_seal(&saved_hasher, buffer, size);
+    tnd_seal(&saved_hasher, (uint8_t *)buffer, size);
     return TORNADO_OK;
 }
 
@@ -70,7 +70,7 @@ tornado_status tornado_hasher_restore(const void *saved, size_t size,
     tornado_options chosen;
     tornado_status status = tnd_read_options(options, &chosen, error);
     if (status == TORNADO_OK) {
-        status = tnd_check_seal(&saved_hasher, saved, size, SAVED_SOURCE, error);
+        status = tnd_check_seal(&saved_hasher, (const uint8_t *)saved, size, SAVED_SOURCE, error);
     }
     if (status != TORNADO_OK) {
         return status;

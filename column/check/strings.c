@@ -2,22 +2,7 @@
 
 #include "kernels/common/views.h"
 #include "kernels/common/workarounds.h"
-
-/* Whether count + 1 offsets rise from 0 or more to `last` or less. Differences in the offsets' own
- * width let the compiler take more of them at once. */
-static bool offsets_rise(const uint8_t *offsets, size_t size, size_t count, uint64_t last) {
-    uint32_t narrow_signs = 0;
-    uint64_t signs = 0;
-    for (size_t i = 0; size == 4 && i < count; i++) {
-        uint32_t start = (uint32_t)tnd_number_at(offsets, i, 4, false);
-        narrow_signs |= start | ((uint32_t)tnd_number_at(offsets, i + 1, 4, false) - start);
-    }
-    for (size_t i = 0; size == 8 && i < count; i++) {
-        signs |= tnd_word_at(offsets, i) | (tnd_word_at(offsets, i + 1) - tnd_word_at(offsets, i));
-    }
-    return (narrow_signs >> 31 | signs >> 63) == 0 &&
-           tnd_number_at(offsets, count, size, true) <= last;
-}
+#include "offsets.h"
 
 static tornado_status check_offsets(const tnd_cursor *cursor, tornado_error *error) {
     const tornado_column *column = cursor->column;
@@ -31,7 +16,7 @@ static tornado_status check_offsets(const tnd_cursor *cursor, tornado_error *err
         return TND_BAD_COLUMN(error, "its buffer of string data is missing");
     }
     if (!cursor->scattered &&
-        offsets_rise(offsets + cursor->first * size, size, cursor->count, (uint64_t)last)) {
+        tnd_offsets_rise(offsets + cursor->first * size, size, cursor->count, (uint64_t)last)) {
         return TORNADO_OK;
     }
     for (size_t i = 0; i < cursor->count; i++) {

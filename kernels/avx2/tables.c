@@ -13,18 +13,25 @@ size_t tnd_avx2_tables_size(const tnd_layout *layout) {
 
 static TND_AVX2 void reorder_fields(const tnd_record *records, size_t position, size_t derived,
                                     tnd_record *table) {
-    __m256i fields_only = _mm256_set_epi64x(0, -1, 0, -1);
-    __m256i low_byte = _mm256_set_epi64x(0, 0xff, 0, 0xff);
-    for (size_t value = 0; value < 256; value += 2) {
-        __m256i pair = _mm256_load_si256((const __m256i *)(records + value));
-        __m256i reordered = _mm256_andnot_si256(fields_only, pair);
-        __m256i own = _mm256_set_epi64x(0, (long long)value + 1, 0, (long long)value);
-        for (size_t step = 0; step <= derived; step++, pair = _mm256_srli_epi64(pair, 8)) {
-            __m256i field = position == TND_TWISTED + step ? own : _mm256_and_si256(pair, low_byte);
-            __m128i bit = _mm_cvtsi32_si128((int)tnd_avx2_field_bit(step, derived));
-            reordered = _mm256_or_si256(reordered, _mm256_sll_epi64(field, bit));
+    /* A position's own value goes into its field, which is 0 so far. A shift by 64 leaves none. */
+    __m256i own_bit = avx2_every_word(position >= TND_TWISTED ? 8 * (position - TND_TWISTED) : 64);
+    __m256i values = _mm256_set_epi64x(3, 1, 2, 0);
+    for (size_t value = 0; value < 256; value += 4) {
+        __m256i first = avx2_load(records + value);
+        __m256i second = avx2_load(records + value + 2);
+        __m256i fields = _mm256_or_si256(_mm256_unpacklo_epi64(first, second),
+                                         _mm256_sllv_epi64(values, own_bit));
+        __m256i reordered = _mm256_setzero_si256();
+        TND_EACH(step, derived + 1, TND_MAX_COMPACT_DERIVED + 1) {
+            __m256i field =
+                _mm256_and_si256(_mm256_srli_epi64(fields, (int)(8 * step)), avx2_every_word(0xff));
+            __m256i bit = avx2_every_word(tnd_avx2_field_bit(step, derived));
+            reordered = _mm256_or_si256(reordered, _mm256_sllv_epi64(field, bit));
         }
-        _mm256_store_si256((__m256i *)(table + value), reordered);
+        __m256i outputs = _mm256_unpackhi_epi64(first, second);
+        avx2_store(table + value, _mm256_unpacklo_epi64(reordered, outputs));
+        avx2_store(table + value + 2, _mm256_unpackhi_epi64(reordered, outputs));
+        values = _mm256_add_epi64(values, avx2_every_word(4));
     }
 }
 
