@@ -34,6 +34,20 @@ static void lower_bins(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
     }
 }
 
+/* Has no branch on the words, which would be mispredicted about half the time. */
+void tnd_lower_bins_of_list(uint8_t *cells, uint32_t bins, const uint64_t *hashes, size_t count,
+                            uint64_t null_hash) {
+    TND_UNROLL_BY_4
+    for (size_t i = 0; i < count; i++) {
+        if (hashes[i] != null_hash) {
+            uint64_t word = tnd_reverse_bytes(hashes[i]) >> 1;
+            size_t bin = (size_t)bin_of_word(word, bins);
+            uint64_t least = tnd_word_in_bin(cells, bin);
+            tnd_store64(cells + 8 * bin, word < least ? word : least);
+        }
+    }
+}
+
 static bool bins_are_valid(const uint8_t *cells, uint32_t bins) {
     for (size_t bin = 0; bin < bins; bin++) {
         uint64_t word = tnd_word_in_bin(cells, bin);
@@ -88,45 +102,4 @@ const tnd_sketch_kind *tnd_bins_kind(void) {
         .read_ranks = ranks_of_bins,
     };
     return &kind;
-}
-
-/* The next of a fixed sequence of shifts: SplitMix64's words from the seed 0, scaled to the bins.
- */
-static size_t next_bin_shift(uint64_t *state, uint32_t bins) {
-    uint64_t word = *state += 0x9e3779b97f4a7c15;
-    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
-    word = (word ^ word >> 27) * 0x94d049bb133111eb;
-    return (size_t)(((word ^ word >> 31) >> 32) * bins >> 32);
-}
-
-/* In each round every filled bin offers its word to the bin one shift ahead. So each bin has an
- * order of donors that no set affects, which is what makes agreement unbiased. A round costs only
- * the filled bins, and fills that share of the empty ones.
- *
- * Meanwhile the filled bins' own places in `words` link them in a list, which ends at `bins`.
- */
-void tnd_densify(const uint8_t *cells, uint32_t bins, uint64_t *words) {
-    size_t first = bins;
-    size_t empty = 0;
-    for (size_t bin = bins; bin-- > 0;) {
-        bool filled = tnd_word_in_bin(cells, bin) != TND_EMPTY_BIN;
-        words[bin] = filled ? first : TND_EMPTY_BIN;
-        first = filled ? bin : first;
-        empty += !filled;
-    }
-    for (uint64_t state = 0; empty > 0 && first < bins;) {
-        size_t shift = next_bin_shift(&state, bins);
-        for (size_t donor = first; donor < bins; donor = (size_t)words[donor]) {
-            size_t bin = donor + shift < bins ? donor + shift : donor + shift - bins;
-            if (words[bin] == TND_EMPTY_BIN) {
-                words[bin] = tnd_word_in_bin(cells, donor);
-                empty--;
-            }
-        }
-    }
-    while (first < bins) {
-        size_t donor = first;
-        first = (size_t)words[donor];
-        words[donor] = tnd_word_in_bin(cells, donor);
-    }
 }

@@ -17,7 +17,8 @@ static inline uint64_t tnd_word_in_bin(const uint8_t *cells, size_t bin) {
     return tnd_load64(cells + 8 * bin);
 }
 
-/* Writes a word for every bin: its own or, if it is empty, that of a filled one. */
-void tnd_densify(const uint8_t *cells, uint32_t bins, uint64_t *words);
+/* What a sketch's update does, for a set so small that many of its hashes lower their bins. */
+void tnd_lower_bins_of_list(uint8_t *cells, uint32_t bins, const uint64_t *hashes, size_t count,
+                            uint64_t null_hash);
 
 #endif

@@ -66,3 +66,26 @@ double tnd_proportion_limit(double successes, double trials, double tail) {
     }
     return high;
 }
+
+/* The same inequality, solved for the number of trials. Returns the number between `inside` and
+ * `outside` from which `successes` lie `deviate` away from their mean, or else `outside`. */
+static double edge_of_trials(double successes, double rate, double deviate, double inside,
+                             double outside) {
+    double log_miss = log1p(-fmin(rate, 1 - 0x1p-53));
+    for (int step = 0; step < SEARCH_STEPS; step++) {
+        double trials = sqrt(inside * outside);
+        double surprise = successes * log(successes / (trials * rate)) +
+                          (trials - successes) * (log1p(-successes / trials) - log_miss);
+        *(2 * surprise > deviate * deviate ? &outside : &inside) = trials;
+    }
+    return outside;
+}
+
+double tnd_least_population(double kept, double rate, double deviate) {
+    double likeliest = (kept - 1) / rate;
+    return likeliest > kept ? edge_of_trials(kept - 1, rate, deviate, likeliest, kept) : kept;
+}
+
+double tnd_most_population(double kept, double rate, double deviate) {
+    return fmin(edge_of_trials(kept + 1, rate, deviate, (kept + 1) / rate, 0x1p100), 0x1p64);
+}

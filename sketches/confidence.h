@@ -4,7 +4,7 @@
 
 #include "core/status.h"
 
-/* Checks the arguments that both sketches' bounds take. */
+/* Checks the arguments that every sketch's bounds take. */
 tornado_status tnd_check_bounds_request(double failure_probability, const double *lower,
                                         const double *upper, tornado_error *error);
 
@@ -17,5 +17,10 @@ double tnd_hidden_keys(double filled, double cells, double tail);
 
 /* The upper confidence limit of a proportion, which is wrong with probability at most `tail`. */
 double tnd_proportion_limit(double successes, double trials, double tail);
+
+/* Confidence limits for the number of keys, where a sample that keeps each with probability `rate`
+ * has kept `kept`. Each is wrong with at most the probability of the normal tail at `deviate`. */
+double tnd_least_population(double kept, double rate, double deviate);
+double tnd_most_population(double kept, double rate, double deviate);
 
 #endif

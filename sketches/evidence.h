@@ -9,6 +9,7 @@
 #include "kind.h"
 
 #define TND_GUARD_TAIL 1e-10
+#define TND_GUARD_DEVIATE 6.3614 /* the normal deviate with that tail */
 
 typedef struct tnd_evidence {
     bool picked;  /* no honest keys leave such cells */

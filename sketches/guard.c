@@ -6,10 +6,13 @@
 
 enum { SOUND_VERDICT = 1, PICKED_VERDICT = 2, STEPS_PER_DOUBLING = 16, MOST_GAP_STEPS = 1022 };
 
-static const tnd_risk guard_risk = {TND_GUARD_TAIL, 6.3614};
+static const tnd_risk guard_risk = {TND_GUARD_TAIL, TND_GUARD_DEVIATE};
 
 /* More than rounding to a float can undo, so that a restored objection still stands. */
 #define GAP_MARGIN 1.00001
+
+/* This factor on a count covers a pick that was too slight to show. */
+#define SLIGHT_PICK 1.25
 
 /* Readers in several threads may each find the verdict, and all store the same one. */
 static uint8_t load_verdict(const tnd_sketch *sketch) {
@@ -84,6 +87,14 @@ static uint8_t find_verdict(const tnd_sketch *sketch, const tnd_tally *cells) {
     return picked ? PICKED_VERDICT : SOUND_VERDICT;
 }
 
+tornado_status tnd_refuse_picked_keys(const char *noun, tornado_error *error) {
+    return TND_FAIL(error, TORNADO_PICKED_KEYS,
+                    "the keys of this %s were picked by their own hashes (filtered, sampled or "
+                    "split with the same seed), so its estimate cannot be trusted: use another "
+                    "seed or hasher for the sketch than for picking the keys",
+                    noun);
+}
+
 tornado_status tnd_guard_check(const tnd_sketch *sketch, const tnd_tally *tally,
                                tornado_error *error) {
     if (sketch == NULL) {
@@ -98,11 +109,7 @@ tornado_status tnd_guard_check(const tnd_sketch *sketch, const tnd_tally *tally,
     if (verdict == SOUND_VERDICT) {
         return TORNADO_OK;
     }
-    return TND_FAIL(error, TORNADO_PICKED_KEYS,
-                    "the keys of this %s were picked by their own hashes (filtered, sampled or "
-                    "split with the same seed), so its estimate cannot be trusted: use another "
-                    "seed or hasher for the sketch than for picking the keys",
-                    sketch->kind->noun);
+    return tnd_refuse_picked_keys(sketch->kind->noun, error);
 }
 
 tnd_objection tnd_guard_objection(const tnd_sketch *sketch) {
@@ -136,8 +143,8 @@ static double most_without_witness(const tnd_sketch *sketch, const tnd_tally *ce
     if (evidence.crowded) {
         return INFINITY;
     }
-    /* A quarter more covers a pick that was too slight to show. */
-    double most = 1.25 * (evidence.picked ? most_by_empty_cells(cells) : most_by_cells(cells));
+    double most =
+        SLIGHT_PICK * (evidence.picked ? most_by_empty_cells(cells) : most_by_cells(cells));
     /* A few cells can hide any crowding, but one of rank r hardly holds over 32 * 2^r keys. */
     if (cells->filled < 32 && cells->filled < cells->cells) {
         for (int rank = 1; rank < TND_RANK_COUNT; rank++) {
@@ -186,6 +193,34 @@ double tnd_guard_shared_excess(const tnd_sketch *sketch, const tnd_sketch *other
     return gap > 1 ? gap : 0;
 }
 
+/* For a sketch that is known to be picked, but has no witness that could show it. */
+static void record_excess(tnd_sketch *sketch, double excess) {
+    tnd_tally cells = tnd_tally_cells(sketch);
+    tnd_witness_clear(&sketch->witness);
+    sketch->most_unseen = (float)(least_by_cells(&cells) / fmax(excess, GAP_MARGIN));
+    sketch->verdict = PICKED_VERDICT;
+}
+
+/* Bits that chose a cell now give a rank, where a pick may leave no trace. So for the keys that no
+ * witness has seen, the larger sketch's own count or verdict has to be handed down. */
+void tnd_guard_reduce(tnd_sketch *sketch, const tnd_sketch *larger) {
+    tnd_witness_fold(&sketch->witness, &larger->witness);
+    sketch->least_unseen = larger->least_unseen;
+    sketch->most_unseen = larger->most_unseen;
+    if (larger->most_unseen == 0 || sketch->parameter == larger->parameter) {
+        return;
+    }
+    tnd_tally cells = tnd_tally_cells(larger);
+    if (tnd_guard_check(larger, &cells, NULL) == TORNADO_OK) {
+        double least = least_by_cells(&cells) / SLIGHT_PICK;
+        sketch->least_unseen = (float)fmax(sketch->least_unseen, least);
+        sketch->most_unseen = (float)fmin(sketch->most_unseen, most_by_cells(&cells) * SLIGHT_PICK);
+    } else if (gap_of_sketch(sketch) == 1) {
+        sketch->least_unseen = 0;
+        record_excess(sketch, 1);
+    }
+}
+
 void tnd_guard_merge(tnd_sketch *sketch, const tnd_sketch *other, double shared_excess) {
     double least = other->least_unseen;
     double most = other->most_unseen;
@@ -202,9 +237,6 @@ void tnd_guard_merge(tnd_sketch *sketch, const tnd_sketch *other, double shared_
     sketch->most_unseen = most > 0 ? nextafterf((float)fmin(most, 0x1p100), INFINITY) : 0;
     sketch->verdict = 0;
     if (shared_excess > 0) {
-        tnd_tally cells = tnd_tally_cells(sketch);
-        tnd_witness_clear(&sketch->witness);
-        sketch->most_unseen = (float)(least_by_cells(&cells) / fmax(shared_excess, GAP_MARGIN));
-        sketch->verdict = PICKED_VERDICT;
+        record_excess(sketch, shared_excess);
     }
 }

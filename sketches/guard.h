@@ -14,6 +14,9 @@
  * few keys or 2 if too many. */
 typedef uint32_t tnd_objection;
 
+/* Returns TORNADO_PICKED_KEYS, with the cause and the cure. */
+tornado_status tnd_refuse_picked_keys(const char *noun, tornado_error *error);
+
 /* TORNADO_PICKED_KEYS or TORNADO_OK. `tally` is that of the cells, or NULL if none is at hand. */
 tornado_status tnd_guard_check(const tnd_sketch *sketch, const tnd_tally *tally,
                                tornado_error *error);
@@ -23,6 +26,9 @@ tnd_objection tnd_guard_objection(const tnd_sketch *sketch);
 
 /* Sets the limits of a sketch whose cells were just restored. */
 void tnd_guard_restore(tnd_sketch *sketch, tnd_objection objection);
+
+/* After the cells of `larger` were folded into the fewer ones of a new sketch. */
+void tnd_guard_reduce(tnd_sketch *sketch, const tnd_sketch *larger);
 
 /* Before the cells are merged: a factor by which both sketches are known to count too many keys,
  * where their witnesses cannot show that for the union. It is 0 if there is none. */

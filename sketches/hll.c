@@ -88,6 +88,44 @@ tornado_status tornado_hll_copy(const tornado_hll *hll, tornado_hll **copy) {
     return tnd_sketch_copy((const tnd_sketch *)hll, copy);
 }
 
+/* The bits that leave a register's index become the first that its rank reads. */
+static void fold_registers(tnd_sketch *sketch, const tnd_sketch *larger) {
+    uint32_t precision = sketch->parameter;
+    for (size_t i = 0; i < register_count(larger->parameter); i++) {
+        uint8_t *target = sketch->cells + (i & (register_count(precision) - 1));
+        unsigned rank = i >> precision != 0 ? tnd_trailing_zeros(i >> precision) + 1
+                                            : larger->cells[i] + larger->parameter - precision;
+        if (larger->cells[i] != 0 && rank > *target) {
+            *target = (uint8_t)rank;
+        }
+    }
+}
+
+tornado_status tornado_hll_reduced(const tornado_hll *hll, uint32_t precision,
+                                   tornado_hll **reduced, tornado_error *error) {
+    tornado_status status = tnd_reset_sketch_handle(reduced, error);
+    if (status != TORNADO_OK || hll == NULL) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the sketch or the pointer for it is NULL");
+    }
+    const tnd_sketch *larger = &hll->base;
+    if (precision < TORNADO_HLL_MIN_PRECISION || precision > larger->parameter) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT,
+                        "precision must be from %d to the sketch's own, %lu, not %lu",
+                        TORNADO_HLL_MIN_PRECISION, (unsigned long)larger->parameter,
+                        (unsigned long)precision);
+    }
+    tnd_sketch model = tnd_sketch_model(&hll_kind, larger->intake.fingerprint, precision);
+    model.witness.index_bits =
+        (uint8_t)tnd_min(tnd_full_witness_bits(&model), larger->witness.index_bits);
+    tnd_sketch *sketch;
+    status = tnd_sketch_allocate(&model, &larger->allocator, reduced, &sketch, error);
+    if (status == TORNADO_OK) {
+        fold_registers(sketch, larger);
+        tnd_guard_reduce(sketch, larger);
+    }
+    return status;
+}
+
 void tornado_hll_destroy(tornado_hll *hll) {
     tnd_sketch_destroy((tnd_sketch *)hll);
 }
@@ -101,58 +139,58 @@ uint32_t tornado_hll_precision(const tornado_hll *hll) {
 }
 
 uint64_t tornado_hll_fingerprint(const tornado_hll *hll) {
-    return hll->base.fingerprint;
+    return hll->base.intake.fingerprint;
 }
 
 tornado_status tornado_hll_update_u64(tornado_hll *hll, const tornado_hasher *hasher,
                                       const uint64_t *keys, size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)hll, hasher, keys, count, TND_KEY_64, error);
+    return tnd_sketch_add_keys((tnd_intake *)hll, hasher, keys, count, TND_KEY_64, error);
 }
 
 tornado_status tornado_hll_update_i64(tornado_hll *hll, const tornado_hasher *hasher,
                                       const int64_t *keys, size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)hll, hasher, keys, count, TND_KEY_64, error);
+    return tnd_sketch_add_keys((tnd_intake *)hll, hasher, keys, count, TND_KEY_64, error);
 }
 
 tornado_status tornado_hll_update_u32(tornado_hll *hll, const tornado_hasher *hasher,
                                       const uint32_t *keys, size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)hll, hasher, keys, count, TND_KEY_U32, error);
+    return tnd_sketch_add_keys((tnd_intake *)hll, hasher, keys, count, TND_KEY_U32, error);
 }
 
 tornado_status tornado_hll_update_i32(tornado_hll *hll, const tornado_hasher *hasher,
                                       const int32_t *keys, size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)hll, hasher, keys, count, TND_KEY_I32, error);
+    return tnd_sketch_add_keys((tnd_intake *)hll, hasher, keys, count, TND_KEY_I32, error);
 }
 
 tornado_status tornado_hll_update_column(tornado_hll *hll, const tornado_hasher *hasher,
                                          const tornado_column *column, size_t count,
                                          tornado_error *error) {
-    return tnd_sketch_add_rows((tnd_sketch *)hll, hasher, column, 1, count, error);
+    return tnd_sketch_add_rows((tnd_intake *)hll, hasher, column, 1, count, error);
 }
 
 tornado_status tornado_hll_update_rows(tornado_hll *hll, const tornado_hasher *hasher,
                                        const tornado_column *columns, size_t width, size_t count,
                                        tornado_error *error) {
-    return tnd_sketch_add_rows((tnd_sketch *)hll, hasher, columns, width, count, error);
+    return tnd_sketch_add_rows((tnd_intake *)hll, hasher, columns, width, count, error);
 }
 
 tornado_status tornado_hll_update_arrow(tornado_hll *hll, const tornado_hasher *hasher,
                                         const struct ArrowSchema *schema,
                                         const struct ArrowArray *array, tornado_error *error) {
-    return tnd_sketch_add_arrow((tnd_sketch *)hll, hasher, schema, array, error);
+    return tnd_sketch_add_arrow((tnd_intake *)hll, hasher, schema, array, error);
 }
 
 tornado_status tornado_hll_update_arrow_rows(tornado_hll *hll, const tornado_hasher *hasher,
                                              const struct ArrowSchema *const *schemas,
                                              const struct ArrowArray *const *arrays, size_t width,
                                              tornado_error *error) {
-    return tnd_sketch_add_arrow_rows((tnd_sketch *)hll, hasher, schemas, arrays, width, error);
+    return tnd_sketch_add_arrow_rows((tnd_intake *)hll, hasher, schemas, arrays, width, error);
 }
 
 tornado_status tornado_hll_update_hashes(tornado_hll *hll, const tornado_hasher *hasher,
                                          const uint64_t *hashes, size_t count,
                                          tornado_error *error) {
-    return tnd_sketch_add_hashes((tnd_sketch *)hll, hasher, hashes, count, error);
+    return tnd_sketch_add_hashes((tnd_intake *)hll, hasher, hashes, count, error);
 }
 
 size_t tornado_hll_saved_size(const tornado_hll *hll) {

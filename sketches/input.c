@@ -5,7 +5,7 @@
 #include "column/results/blocks.h"
 #include "hasher/hasher.h"
 
-static tornado_status check_sketch_hasher(const tnd_sketch *sketch, const tornado_hasher *hasher,
+static tornado_status check_sketch_hasher(const tnd_intake *sketch, const tornado_hasher *hasher,
                                           tornado_error *error) {
     if (sketch == NULL || hasher == NULL) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the %s is NULL",
@@ -20,7 +20,7 @@ static tornado_status check_sketch_hasher(const tnd_sketch *sketch, const tornad
     return TORNADO_OK;
 }
 
-static tornado_status check_sketch_array(const tnd_sketch *sketch, const tornado_hasher *hasher,
+static tornado_status check_sketch_array(const tnd_intake *sketch, const tornado_hasher *hasher,
                                          const void *array, size_t count, tornado_error *error) {
     if (array == NULL && count > 0) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the array is NULL, but its count is not 0");
@@ -29,15 +29,12 @@ static tornado_status check_sketch_array(const tnd_sketch *sketch, const tornado
 }
 
 /* Every input leaves NULLs out here, by their hash, so all inputs agree with one another. */
-static void absorb_hashes(tnd_sketch *sketch, const tornado_hasher *hasher, const uint64_t *hashes,
+static void absorb_hashes(tnd_intake *sketch, const tornado_hasher *hasher, const uint64_t *hashes,
                           size_t count) {
-    uint64_t null_hash = hasher->function.signature_words[TND_NULL_HASH_WORD];
-    sketch->kind->absorb(sketch, hashes, count, null_hash);
-    tnd_witness_absorb(&sketch->witness, hashes, count, null_hash);
-    sketch->verdict = 0;
+    sketch->absorb(sketch, hashes, count, hasher->function.signature_words[TND_NULL_HASH_WORD]);
 }
 
-tornado_status tnd_sketch_add_hashes(tnd_sketch *sketch, const tornado_hasher *hasher,
+tornado_status tnd_sketch_add_hashes(tnd_intake *sketch, const tornado_hasher *hasher,
                                      const uint64_t *hashes, size_t count, tornado_error *error) {
     tornado_status status = check_sketch_array(sketch, hasher, hashes, count, error);
     if (status == TORNADO_OK) {
@@ -46,7 +43,7 @@ tornado_status tnd_sketch_add_hashes(tnd_sketch *sketch, const tornado_hasher *h
     return status;
 }
 
-tornado_status tnd_sketch_add_keys(tnd_sketch *sketch, const tornado_hasher *hasher,
+tornado_status tnd_sketch_add_keys(tnd_intake *sketch, const tornado_hasher *hasher,
                                    const void *keys, size_t count, tnd_key_type type,
                                    tornado_error *error) {
     tornado_status status = check_sketch_array(sketch, hasher, keys, count, error);
@@ -60,7 +57,7 @@ tornado_status tnd_sketch_add_keys(tnd_sketch *sketch, const tornado_hasher *has
     return status;
 }
 
-static tornado_status absorb_rows(tnd_sketch *sketch, const tornado_hasher *hasher,
+static tornado_status absorb_rows(tnd_intake *sketch, const tornado_hasher *hasher,
                                   const tnd_rows *rows, tornado_error *error) {
     tornado_status status = check_sketch_hasher(sketch, hasher, error);
     tnd_hashed_block block;
@@ -72,7 +69,7 @@ static tornado_status absorb_rows(tnd_sketch *sketch, const tornado_hasher *hash
     return status;
 }
 
-tornado_status tnd_sketch_add_rows(tnd_sketch *sketch, const tornado_hasher *hasher,
+tornado_status tnd_sketch_add_rows(tnd_intake *sketch, const tornado_hasher *hasher,
                                    const tornado_column *columns, size_t width, size_t count,
                                    tornado_error *error) {
     tnd_rows rows;
@@ -80,7 +77,7 @@ tornado_status tnd_sketch_add_rows(tnd_sketch *sketch, const tornado_hasher *has
     return status == TORNADO_OK ? absorb_rows(sketch, hasher, &rows, error) : status;
 }
 
-tornado_status tnd_sketch_add_arrow(tnd_sketch *sketch, const tornado_hasher *hasher,
+tornado_status tnd_sketch_add_arrow(tnd_intake *sketch, const tornado_hasher *hasher,
                                     const struct ArrowSchema *schema,
                                     const struct ArrowArray *array, tornado_error *error) {
     tnd_rows rows;
@@ -88,7 +85,7 @@ tornado_status tnd_sketch_add_arrow(tnd_sketch *sketch, const tornado_hasher *ha
     return status == TORNADO_OK ? absorb_rows(sketch, hasher, &rows, error) : status;
 }
 
-tornado_status tnd_sketch_add_arrow_rows(tnd_sketch *sketch, const tornado_hasher *hasher,
+tornado_status tnd_sketch_add_arrow_rows(tnd_intake *sketch, const tornado_hasher *hasher,
                                          const struct ArrowSchema *const *schemas,
                                          const struct ArrowArray *const *arrays, size_t width,
                                          tornado_error *error) {

@@ -1,10 +1,12 @@
-/* What every sketch is: an array of cells that belongs to one hasher. A kind of sketch says what a
- * hash does to its cells. In return it gets its lifetime and merging (sketch.h), every way of
- * taking input (input.h), a saved form (saved.h) and the guard against picked keys (guard.h). */
+/* What HyperLogLog and the similarity sketch are: an array of cells that belongs to one hasher. A
+ * kind of sketch says what a hash does to its cells. In return it gets its lifetime and merging
+ * (sketch.h), every way of taking input (input.h), a saved form (saved.h) and the guard against
+ * picked keys (guard.h). */
 #ifndef TND_KIND_H
 #define TND_KIND_H
 
 #include "core/envelope.h"
+#include "intake.h"
 #include "witness.h"
 
 typedef struct tnd_sketch tnd_sketch;
@@ -33,9 +35,9 @@ typedef struct tnd_sketch_kind {
 /* The only member of each public sketch. One block holds it, the witness's registers, and the
  * cells. A restored sketch may take only 256 bytes more than its saved form, so keep this small. */
 struct tnd_sketch {
+    tnd_intake intake;
     const tnd_sketch_kind *kind;
     tornado_allocator allocator;
-    uint64_t fingerprint;
     uint8_t *cells; /* in the saved form's byte order */
     /* Limits on the number of keys that only the cells have seen, such as a restored sketch's. */
     float least_unseen, most_unseen;

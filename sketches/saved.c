@@ -25,7 +25,7 @@ tornado_status tnd_sketch_save(const tnd_sketch *sketch, void *buffer, size_t ca
     }
     tnd_objection objection = tnd_guard_objection(sketch);
     uint8_t *payload = (uint8_t *)buffer + TND_ENVELOPE_HEAD;
-    tnd_store64(payload + SAVED_FINGERPRINT, sketch->fingerprint);
+    tnd_store64(payload + SAVED_FINGERPRINT, sketch->intake.fingerprint);
     tnd_store32(payload + SAVED_PARAMETER, objection << PARAMETER_BITS | sketch->parameter);
     memcpy(payload + SAVED_CELLS, sketch->cells, tnd_cells_size(sketch));
     tnd_saved_kind frame = {sketch->kind->magic, sketch->kind->noun, PLAIN_VERSION};

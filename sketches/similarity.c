@@ -5,6 +5,7 @@
 
 #include "bins.h"
 #include "confidence.h"
+#include "densify.h"
 #include "guard.h"
 #include "input.h"
 #include "saved.h"
@@ -38,45 +39,45 @@ uint32_t tornado_similarity_bins(const tornado_similarity *sketch) {
 }
 
 uint64_t tornado_similarity_fingerprint(const tornado_similarity *sketch) {
-    return sketch->base.fingerprint;
+    return sketch->base.intake.fingerprint;
 }
 
 tornado_status tornado_similarity_update_u64(tornado_similarity *sketch,
                                              const tornado_hasher *hasher, const uint64_t *keys,
                                              size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)sketch, hasher, keys, count, TND_KEY_64, error);
+    return tnd_sketch_add_keys((tnd_intake *)sketch, hasher, keys, count, TND_KEY_64, error);
 }
 
 tornado_status tornado_similarity_update_i64(tornado_similarity *sketch,
                                              const tornado_hasher *hasher, const int64_t *keys,
                                              size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)sketch, hasher, keys, count, TND_KEY_64, error);
+    return tnd_sketch_add_keys((tnd_intake *)sketch, hasher, keys, count, TND_KEY_64, error);
 }
 
 tornado_status tornado_similarity_update_u32(tornado_similarity *sketch,
                                              const tornado_hasher *hasher, const uint32_t *keys,
                                              size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)sketch, hasher, keys, count, TND_KEY_U32, error);
+    return tnd_sketch_add_keys((tnd_intake *)sketch, hasher, keys, count, TND_KEY_U32, error);
 }
 
 tornado_status tornado_similarity_update_i32(tornado_similarity *sketch,
                                              const tornado_hasher *hasher, const int32_t *keys,
                                              size_t count, tornado_error *error) {
-    return tnd_sketch_add_keys((tnd_sketch *)sketch, hasher, keys, count, TND_KEY_I32, error);
+    return tnd_sketch_add_keys((tnd_intake *)sketch, hasher, keys, count, TND_KEY_I32, error);
 }
 
 tornado_status tornado_similarity_update_column(tornado_similarity *sketch,
                                                 const tornado_hasher *hasher,
                                                 const tornado_column *column, size_t count,
                                                 tornado_error *error) {
-    return tnd_sketch_add_rows((tnd_sketch *)sketch, hasher, column, 1, count, error);
+    return tnd_sketch_add_rows((tnd_intake *)sketch, hasher, column, 1, count, error);
 }
 
 tornado_status tornado_similarity_update_rows(tornado_similarity *sketch,
                                               const tornado_hasher *hasher,
                                               const tornado_column *columns, size_t width,
                                               size_t count, tornado_error *error) {
-    return tnd_sketch_add_rows((tnd_sketch *)sketch, hasher, columns, width, count, error);
+    return tnd_sketch_add_rows((tnd_intake *)sketch, hasher, columns, width, count, error);
 }
 
 tornado_status tornado_similarity_update_arrow(tornado_similarity *sketch,
@@ -84,7 +85,7 @@ tornado_status tornado_similarity_update_arrow(tornado_similarity *sketch,
                                                const struct ArrowSchema *schema,
                                                const struct ArrowArray *array,
                                                tornado_error *error) {
-    return tnd_sketch_add_arrow((tnd_sketch *)sketch, hasher, schema, array, error);
+    return tnd_sketch_add_arrow((tnd_intake *)sketch, hasher, schema, array, error);
 }
 
 tornado_status tornado_similarity_update_arrow_rows(tornado_similarity *sketch,
@@ -92,14 +93,14 @@ tornado_status tornado_similarity_update_arrow_rows(tornado_similarity *sketch,
                                                     const struct ArrowSchema *const *schemas,
                                                     const struct ArrowArray *const *arrays,
                                                     size_t width, tornado_error *error) {
-    return tnd_sketch_add_arrow_rows((tnd_sketch *)sketch, hasher, schemas, arrays, width, error);
+    return tnd_sketch_add_arrow_rows((tnd_intake *)sketch, hasher, schemas, arrays, width, error);
 }
 
 tornado_status tornado_similarity_update_hashes(tornado_similarity *sketch,
                                                 const tornado_hasher *hasher,
                                                 const uint64_t *hashes, size_t count,
                                                 tornado_error *error) {
-    return tnd_sketch_add_hashes((tnd_sketch *)sketch, hasher, hashes, count, error);
+    return tnd_sketch_add_hashes((tnd_intake *)sketch, hasher, hashes, count, error);
 }
 
 size_t tornado_similarity_saved_size(const tornado_similarity *sketch) {

@@ -1,7 +1,5 @@
 #include "sketch.h"
 
-#include <inttypes.h>
-
 #include "core/bytes.h"
 #include "core/memory.h"
 #include "guard.h"
@@ -19,14 +17,35 @@ tornado_status tnd_reset_sketch_handle(void *handle, tornado_error *error) {
     return TORNADO_OK;
 }
 
+static void absorb_into_cells(tnd_intake *intake, const uint64_t *hashes, size_t count,
+                              uint64_t null_hash) {
+    tnd_sketch *sketch = (tnd_sketch *)intake;
+    sketch->kind->absorb(sketch, hashes, count, null_hash);
+    tnd_witness_absorb(&sketch->witness, hashes, count, null_hash);
+    sketch->verdict = 0;
+}
+
 tnd_sketch tnd_sketch_model(const tnd_sketch_kind *kind, uint64_t fingerprint, uint32_t parameter) {
     tnd_sketch model;
     memset(&model, 0, sizeof model);
     model.kind = kind;
-    model.fingerprint = fingerprint;
+    model.intake.fingerprint = fingerprint;
+    model.intake.absorb = absorb_into_cells;
     model.parameter = parameter;
     model.witness.index_bits = TND_LEAST_WITNESS_BITS;
     return model;
+}
+
+/* The witness takes a quarter of the cells' memory, or up to half where that is little. More
+ * registers than there are cells would add little to what it can see. */
+uint8_t tnd_full_witness_bits(const tnd_sketch *model) {
+    size_t size = tnd_cells_size(model);
+    size_t room = tnd_min(size >= 4096 ? size / 4 : size / 2, tnd_cell_count(model));
+    uint8_t bits = TND_LEAST_WITNESS_BITS;
+    while ((size_t)2 << bits <= room) {
+        bits++;
+    }
+    return bits;
 }
 
 static size_t sketch_block_size(const tnd_sketch *sketch) {
@@ -45,7 +64,7 @@ tornado_status tnd_sketch_allocate(const tnd_sketch *model, const tornado_alloca
         return TND_FAIL(error, TORNADO_NO_MEMORY, "out of memory for a %s of %lu bytes",
                         model->kind->noun, (unsigned long)sketch_block_size(model));
     }
-    *sketch = tnd_sketch_model(model->kind, model->fingerprint, model->parameter);
+    *sketch = tnd_sketch_model(model->kind, model->intake.fingerprint, model->parameter);
     sketch->allocator = chosen;
     sketch->witness.index_bits = model->witness.index_bits;
     sketch->witness.registers = (uint8_t *)(sketch + 1);
@@ -53,6 +72,16 @@ tornado_status tnd_sketch_allocate(const tnd_sketch *model, const tornado_alloca
     tnd_sketch_clear(sketch);
     set_sketch_handle(handle, sketch);
     *made = sketch;
+    return TORNADO_OK;
+}
+
+tornado_status tnd_check_parameter(const tnd_sketch_kind *kind, uint32_t parameter,
+                                   tornado_error *error) {
+    if (!tnd_parameter_is_valid(kind, parameter)) {
+        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "%s must be %lu to %lu, not %lu",
+                        kind->parameter_name, (unsigned long)kind->least_parameter,
+                        (unsigned long)kind->most_parameter, (unsigned long)parameter);
+    }
     return TORNADO_OK;
 }
 
@@ -66,19 +95,12 @@ tornado_status tnd_sketch_create(const tnd_sketch_kind *kind, const tornado_hash
     if (hasher == NULL) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the hasher is NULL");
     }
-    if (!tnd_parameter_is_valid(kind, parameter)) {
-        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "%s must be %lu to %lu, not %lu",
-                        kind->parameter_name, (unsigned long)kind->least_parameter,
-                        (unsigned long)kind->most_parameter, (unsigned long)parameter);
+    status = tnd_check_parameter(kind, parameter, error);
+    if (status != TORNADO_OK) {
+        return status;
     }
     tnd_sketch model = tnd_sketch_model(kind, tornado_hasher_fingerprint(hasher), parameter);
-    /* The witness takes a quarter of the cells' memory, or up to half where that is little. More
-     * registers than there are cells would add little to what it can see. */
-    size_t size = tnd_cells_size(&model);
-    size_t room = tnd_min(size >= 4096 ? size / 4 : size / 2, tnd_cell_count(&model));
-    while (2 * tnd_witness_size(&model.witness) <= room) {
-        model.witness.index_bits++;
-    }
+    model.witness.index_bits = tnd_full_witness_bits(&model);
     tnd_sketch *made;
     return tnd_sketch_allocate(&model, allocator, handle, &made, error);
 }
@@ -113,21 +135,14 @@ void tnd_sketch_clear(tnd_sketch *sketch) {
 
 tornado_status tnd_sketch_check_pair(const tnd_sketch *a, const tnd_sketch *b,
                                      tornado_error *error) {
-    if (a == NULL || b == NULL) {
-        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "a sketch is NULL");
-    }
-    if (a->fingerprint != b->fingerprint) {
-        return TND_FAIL(error, TORNADO_MISMATCH,
-                        "the sketches were made with different hashers (fingerprints %016" PRIx64
-                        " and %016" PRIx64 "): use one seed and the same parameters for both",
-                        a->fingerprint, b->fingerprint);
-    }
-    if (a->parameter != b->parameter) {
+    tornado_status status =
+        tnd_check_same_hasher((const tnd_intake *)a, (const tnd_intake *)b, error);
+    if (status == TORNADO_OK && a->parameter != b->parameter) {
         return TND_FAIL(error, TORNADO_MISMATCH, "the sketches differ in %s: %lu and %lu",
                         a->kind->parameter_name, (unsigned long)a->parameter,
                         (unsigned long)b->parameter);
     }
-    return TORNADO_OK;
+    return status;
 }
 
 tornado_status tnd_sketch_merge(tnd_sketch *sketch, const tnd_sketch *other, tornado_error *error) {

@@ -21,8 +21,14 @@ tornado_status tnd_sketch_merge(tnd_sketch *sketch, const tnd_sketch *other, tor
 /* The steps of making a sketch. The first refuses a NULL handle, and stores NULL in any other. */
 tornado_status tnd_reset_sketch_handle(void *handle, tornado_error *error);
 
+tornado_status tnd_check_parameter(const tnd_sketch_kind *kind, uint32_t parameter,
+                                   tornado_error *error);
+
 /* Describes a sketch with the smallest witness, and has no memory of its own. */
 tnd_sketch tnd_sketch_model(const tnd_sketch_kind *kind, uint64_t fingerprint, uint32_t parameter);
+
+/* The size of the witness in a new sketch like `model`. */
+uint8_t tnd_full_witness_bits(const tnd_sketch *model);
 
 /* Stores an empty sketch like `model` in both *handle and *made. */
 tornado_status tnd_sketch_allocate(const tnd_sketch *model, const tornado_allocator *allocator,

@@ -89,6 +89,15 @@ void tnd_witness_merge(tnd_witness *witness, const tnd_witness *other) {
     witness->floor = other->floor > witness->floor ? other->floor : witness->floor;
 }
 
+/* An index is the top bits of a product, so neighbours share a register of the smaller one. */
+void tnd_witness_fold(tnd_witness *witness, const tnd_witness *larger) {
+    int dropped_bits = larger->index_bits - witness->index_bits;
+    for (size_t i = 0; i < tnd_witness_size(larger); i++) {
+        uint8_t *target = witness->registers + (i >> dropped_bits);
+        *target = larger->registers[i] > *target ? larger->registers[i] : *target;
+    }
+}
+
 tnd_tally tnd_witness_tally(const tnd_witness *witness) {
     return tnd_tally_of(witness->registers, tnd_witness_size(witness), TOP_WITNESS_RANK);
 }

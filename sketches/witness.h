@@ -34,6 +34,9 @@ void tnd_witness_absorb(tnd_witness *witness, const uint64_t *hashes, size_t cou
 /* The two must have one size. */
 void tnd_witness_merge(tnd_witness *witness, const tnd_witness *other);
 
+/* Makes an empty `witness` that of the keys of `larger`, which has as many registers or more. */
+void tnd_witness_fold(tnd_witness *witness, const tnd_witness *larger);
+
 tnd_tally tnd_witness_tally(const tnd_witness *witness);
 
 #endif

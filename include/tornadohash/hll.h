@@ -27,6 +27,12 @@ TORNADO_API tornado_status tornado_hll_create(const tornado_hasher *hasher, uint
 /* The copy uses the original's allocator. */
 TORNADO_API tornado_status tornado_hll_copy(const tornado_hll *hll, tornado_hll **copy);
 
+/* Makes exactly the sketch that the same keys would have made at `precision`, which is at most
+ * that of `hll`, or stores NULL. That is how sketches of different precisions are merged. It uses
+ * the original's allocator. A restored sketch that fails tornado_hll_check hands that down. */
+TORNADO_API tornado_status tornado_hll_reduced(const tornado_hll *hll, uint32_t precision,
+                                               tornado_hll **reduced, tornado_error *error);
+
 /* Accepts NULL. */
 TORNADO_API void tornado_hll_destroy(tornado_hll *hll);
 
@@ -87,8 +93,9 @@ TORNADO_API tornado_status tornado_hll_merge(tornado_hll *hll, const tornado_hll
 
 /* Keys that were filtered, sampled or split by their own hashes, as with `hash % 10 == 0`, can
  * mislead a sketch of the same hasher by any factor. This returns TORNADO_PICKED_KEYS where it sees
- * that they have; the cure is another seed for the sketch. The keys of one tornado_partition do no
- * harm, and pass. Other keys fail for about one hasher in a billion, or fewer.
+ * that they have; the cure is another seed for the sketch. The keys of one tornado_partition or of
+ * a coordinated sample (sample.h) do no harm, and pass. Other keys fail for about one hasher in a
+ * billion, or fewer.
  *
  * Such a sketch can still be updated, merged and saved, and the union of all the parts is sound
  * again. docs/structures.md says what is caught. */
@@ -99,9 +106,12 @@ TORNADO_API tornado_status tornado_hll_check(const tornado_hll *hll, tornado_err
 TORNADO_API double tornado_hll_estimate(const tornado_hll *hll);
 
 /* An interval around the estimate that misses the true count for about `failure_probability` of all
- * hashers, or fewer. That must lie strictly between 0 and 1. The interval takes the hashes to be
- * fully random; docs/structures.md gives its measured coverage. An empty sketch gets [0, 0].
- * Where tornado_hll_check fails, so does this, and the interval reaches up to 2^64. */
+ * hashers, or fewer. That must lie strictly between 0 and 1. An empty sketch gets [0, 0].
+ * Where tornado_hll_check fails, so does this, and the interval reaches up to 2^64.
+ *
+ * The interval assumes fully random hashes, which is proved of the default parameters for up to 128
+ * keys only. tornado_structure_bound in bounds.h says which parameters cover more, and
+ * docs/structures.md gives the measured coverage. */
 TORNADO_API tornado_status tornado_hll_bounds(const tornado_hll *hll, double failure_probability,
                                               double *lower, double *upper, tornado_error *error);
 

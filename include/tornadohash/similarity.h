@@ -100,9 +100,12 @@ TORNADO_API tornado_status tornado_similarity_estimate(const tornado_similarity 
                                                        double *estimate, tornado_error *error);
 
 /* An interval around the estimate that misses the true similarity for about `failure_probability`
- * of all hashers, or fewer. That must lie strictly between 0 and 1. The interval takes the hashes
- * to be fully random; docs/structures.md gives its measured coverage. It is a single point where
- * either set is empty. With TORNADO_PICKED_KEYS, as for the estimate, it is [0, 1]. */
+ * of all hashers, or fewer. That must lie strictly between 0 and 1. It is a single point where
+ * either set is empty. With TORNADO_PICKED_KEYS, as for the estimate, it is [0, 1].
+ *
+ * The interval assumes fully random hashes, which is proved of the default parameters for up to 128
+ * keys only. tornado_structure_bound in bounds.h says which parameters cover more, and
+ * docs/structures.md gives the measured coverage. */
 TORNADO_API tornado_status tornado_similarity_bounds(const tornado_similarity *a,
                                                      const tornado_similarity *b,
                                                      double failure_probability, double *lower,
@@ -117,6 +120,20 @@ TORNADO_API tornado_status tornado_similarity_bounds(const tornado_similarity *a
  * `capacity` counts words. It allocates nothing and takes O(bins log bins) steps for any set. */
 TORNADO_API tornado_status tornado_similarity_signature(const tornado_similarity *sketch,
                                                         uint64_t *signature, size_t capacity);
+
+/* Writes the signature of each of the first `count` lists of a column, one after another: `bins`
+ * words that equal the signature of a sketch updated with the list's elements. A NULL list is an
+ * empty set, and a map is the set of its entries. The lists may have any layout and encoding, or be
+ * the children of a TORNADO_VARIANT; other columns get TORNADO_UNSUPPORTED_TYPE.
+ *
+ * `capacity` counts words, and must be at least count * bins. It keeps the promises of column.h,
+ * except that it borrows about 8 * bins bytes from `allocator`, where NULL is the C library's. */
+TORNADO_API tornado_status tornado_similarity_signatures(const tornado_hasher *hasher,
+                                                         const tornado_column *lists, size_t count,
+                                                         uint32_t bins,
+                                                         const tornado_allocator *allocator,
+                                                         uint64_t *signatures, size_t capacity,
+                                                         tornado_error *error);
 
 /* 8 * bins + 28 bytes. */
 TORNADO_API size_t tornado_similarity_saved_size(const tornado_similarity *sketch);

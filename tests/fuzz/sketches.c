@@ -1,11 +1,13 @@
 /* Any bytes either restore to a sketch that works and saves to the same bytes, or are refused by
- * name. Neither takes much more memory than the bytes themselves. */
+ * name. Neither takes much more memory than the bytes themselves, or than a bottom-k sketch's size
+ * says. */
 #include <math.h>
 #include <stdlib.h>
 
 #include "core/bytes.h"
 #include "core/checksum.h"
 #include "tornadohash/hll.h"
+#include "tornadohash/sample.h"
 #include "tornadohash/similarity.h"
 
 #define EXPECT(condition) ((condition) ? (void)0 : abort())
@@ -85,12 +87,60 @@ static void try_to_restore(const uint8_t *saved, size_t size) {
     tornado_similarity_destroy(sketch);
 }
 
+static void expect_saved_as(const tornado_sample *sketch, const uint8_t *saved, size_t size) {
+    uint8_t *again = malloc(size);
+    EXPECT(tornado_sample_saved_size(sketch) == size &&
+           tornado_sample_save(sketch, again, size) == TORNADO_OK);
+    EXPECT(memcmp(again, saved, size) == 0);
+    free(again);
+}
+
+static void use_sample(tornado_sample *sketch, const uint8_t *saved, size_t size) {
+    double estimate = tornado_sample_estimate(sketch);
+    double lower, upper;
+    tornado_status verdict = tornado_sample_check(sketch, NULL);
+    EXPECT(tornado_sample_bounds(sketch, 0.05, &lower, &upper, NULL) == verdict);
+    EXPECT(0 <= lower && lower <= upper && isfinite(upper));
+    EXPECT(verdict == TORNADO_OK ? lower <= estimate && estimate <= upper
+                                 : verdict == TORNADO_PICKED_KEYS && isnan(estimate));
+    tornado_sample *same;
+    EXPECT(tornado_sample_intersection(sketch, sketch, &same, NULL) == verdict);
+    if (same == NULL) {
+        EXPECT(tornado_sample_copy(sketch, &same) == TORNADO_OK);
+    }
+    expect_saved_as(same, saved, size);
+    tornado_sample_clear(sketch);
+    EXPECT(tornado_sample_merge(sketch, same, NULL) == TORNADO_OK);
+    expect_saved_as(sketch, saved, size);
+    tornado_sample_destroy(same);
+}
+
+/* Refusing large sketches keeps the fuzzer quick. */
+static void *allocate_little(void *context, size_t size) {
+    (void)context;
+    return size < 1 << 20 ? malloc(size) : NULL;
+}
+
+static void try_to_restore_sample(const uint8_t *saved, size_t size) {
+    tornado_allocator allocator = {allocate_little, release_plainly, NULL};
+    tornado_error error = {""};
+    tornado_sample *sketch;
+    tornado_status status = tornado_sample_restore(saved, size, &allocator, &sketch, &error);
+    EXPECT(status == TORNADO_OK ? sketch != NULL : sketch == NULL && error.message[0] != 0);
+    if (sketch != NULL) {
+        use_sample(sketch, saved, size);
+        tornado_sample_destroy(sketch);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     try_to_restore(data, size);
+    try_to_restore_sample(data, size);
     if (size >= 8) { /* again with the checksum put right, to reach the parsers */
         uint8_t *sealed = memcpy(malloc(size), data, size);
         tnd_store64(sealed + size - 8, tnd_checksum(sealed, size - 8, 0));
         try_to_restore(sealed, size);
+        try_to_restore_sample(sealed, size);
         free(sealed);
     }
     return 0;

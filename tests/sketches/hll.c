@@ -106,8 +106,60 @@ START_TEST(a_failure_probability_must_lie_between_0_and_1) {
 }
 END_TEST
 
+START_TEST(a_reduced_sketch_has_the_bytes_of_one_made_at_that_precision) {
+    static const size_t counts[] = {0, 1, 40, 3000, 200000};
+    static const uint32_t precisions[] = {LEAST, 5, 9, 14, MOST};
+    sketch *direct[COUNT_OF(precisions)];
+    trial t = start_trial(LEAST, 0, 0);
+    for (size_t from = 0; from < COUNT_OF(precisions); from++) {
+        direct[from] = sketch_of_range(t.hasher, precisions[from], 0, counts[_i]);
+        uint8_t *saved = saved_bytes(direct[from]);
+        sketch *sources[] = {direct[from], NULL};
+        assert_ok(tornado_hll_restore(saved, tornado_hll_saved_size(direct[from]), NULL,
+                                      &sources[1], NULL));
+        for (size_t i = 0; i < 2 * (from + 1); i++) {
+            sketch *reduced;
+            assert_ok(tornado_hll_reduced(sources[i % 2], precisions[i / 2], &reduced, NULL));
+            ck_assert(are_equal(reduced, direct[i / 2]));
+            assert_ok(tornado_hll_merge(reduced, direct[i / 2], NULL));
+            ck_assert(tornado_hll_estimate(reduced) == tornado_hll_estimate(direct[i / 2]));
+            tornado_hll_destroy(reduced);
+        }
+        tornado_hll_destroy(sources[1]);
+        free(saved);
+    }
+    for (size_t i = 0; i < COUNT_OF(direct); i++) {
+        tornado_hll_destroy(direct[i]);
+    }
+    end_trial(t);
+}
+END_TEST
+
+START_TEST(reducing_keeps_the_top_rank_and_refuses_other_precisions) {
+    trial t = start_trial(SMALL, 0, 0);
+    sketch *large = make_sketch(t.hasher, 10), *reduced;
+    const uint64_t hashes[] = {3, 1 << 9 | 5, (uint64_t)1 << 63 | 7};
+    assert_ok(tornado_hll_update_hashes(large, t.hasher, hashes, 3, NULL));
+    assert_ok(tornado_hll_update_hashes(t.expected, t.hasher, hashes, 3, NULL));
+    assert_ok(tornado_hll_reduced(large, SMALL, &reduced, NULL));
+    ck_assert(are_equal(reduced, t.expected));
+    tornado_hll_destroy(reduced);
+    tornado_error error;
+    ck_assert_int_eq(tornado_hll_reduced(large, 11, &reduced, &error), TORNADO_BAD_ARGUMENT);
+    assert_contains(error.message, "the sketch's own, 10, not 11");
+    ck_assert_ptr_null(reduced);
+    ck_assert_int_eq(tornado_hll_reduced(large, LEAST - 1, &reduced, NULL), TORNADO_BAD_ARGUMENT);
+    ck_assert_int_eq(tornado_hll_reduced(NULL, LEAST, &reduced, NULL), TORNADO_BAD_ARGUMENT);
+    ck_assert_int_eq(tornado_hll_reduced(large, LEAST, NULL, NULL), TORNADO_BAD_ARGUMENT);
+    tornado_hll_destroy(large);
+    end_trial(t);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     add_contract_tests(tests);
+    tcase_add_loop_test(tests, a_reduced_sketch_has_the_bytes_of_one_made_at_that_precision, 0, 5);
+    tcase_add_test(tests, reducing_keeps_the_top_rank_and_refuses_other_precisions);
     tcase_add_loop_test(tests, registers_follow_the_documented_rule, LEAST, MOST + 1);
     tcase_add_loop_test(tests, no_keys_and_one_key_are_counted_exactly, LEAST, MOST + 1);
     tcase_add_test(tests, a_saturated_sketch_stays_finite_and_can_be_saved);

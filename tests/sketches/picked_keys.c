@@ -9,6 +9,7 @@
 #include "support/fixtures.h"
 #include "tornadohash/hll.h"
 #include "tornadohash/keys.h"
+#include "tornadohash/sample.h"
 #include "tornadohash/similarity.h"
 
 #define assert_ok(call) require((call) == TORNADO_OK, "line %d: the call failed", __LINE__)
@@ -88,7 +89,7 @@ static double add_picked_keys(tnd_sketch *sketch, pick rule, uint64_t keys) {
             hashes[kept] = hashes[i];
             kept += rest >= rule.first && rest < rule.end;
         }
-        assert_ok(tnd_sketch_add_hashes(sketch, hasher, hashes, kept, NULL));
+        assert_ok(tnd_sketch_add_hashes(&sketch->intake, hasher, hashes, kept, NULL));
         total += kept;
     }
     return (double)total;
@@ -109,7 +110,7 @@ static void add_masked_hashes(tnd_sketch *sketch, uint64_t mask, uint64_t fixed,
         for (size_t i = 0; i < size; i++) {
             hashes[i] = (next_random(state) & ~mask) | (fixed & mask);
         }
-        assert_ok(tnd_sketch_add_hashes(sketch, hasher, hashes, size, NULL));
+        assert_ok(tnd_sketch_add_hashes(&sketch->intake, hasher, hashes, size, NULL));
     }
 }
 
@@ -352,6 +353,66 @@ START_TEST(the_stored_objections_are_still_written_and_read) {
 }
 END_TEST
 
+static tnd_sketch *reduced_to(const tnd_sketch *sketch, uint32_t precision) {
+    tornado_hll *reduced;
+    assert_ok(tornado_hll_reduced(HLL(sketch), precision, &reduced, NULL));
+    return (tnd_sketch *)reduced;
+}
+
+/* Bits 10 and 11 choose a register at precision 14, and leave no trace at precision 10. */
+START_TEST(reducing_hides_no_pick) {
+    const pick rule = {10, 4, 0, 1};
+    tnd_sketch *large = sketch_of_picked(default_hll, rule, 400000);
+    tnd_sketch *direct = sketch_of_picked((shape){true, 10}, rule, 400000);
+    tnd_sketch *reduced = reduced_to(large, 10);
+    uint8_t saved[2][1024 + 28];
+    assert_ok(tnd_sketch_save(direct, saved[0], sizeof saved[0]));
+    assert_ok(tnd_sketch_save(reduced, saved[1], sizeof saved[1]));
+    ck_assert(is_accused(reduced) && saved[0][4] == 2);
+    ck_assert_mem_eq(saved[0], saved[1], sizeof saved[0]);
+    tnd_sketch_destroy(reduced);
+    tnd_sketch_destroy(direct);
+
+    large = saved_and_restored(large);
+    reduced = saved_and_restored(reduced_to(large, 10));
+    ck_assert(is_accused(reduced));
+    tnd_sketch_destroy(reduced);
+    tnd_sketch_destroy(large);
+}
+END_TEST
+
+/* So few keys are counted well in a large sketch, and would be counted 16 times in a small one. */
+START_TEST(a_harmless_pick_is_caught_once_reducing_makes_it_harmful) {
+    tnd_sketch *large =
+        saved_and_restored(sketch_of_picked((shape){true, 18}, (pick){6, 16, 0, 1}, 1600));
+    ck_assert(!is_accused(large));
+    for (uint32_t precision = 4; precision < 18; precision++) {
+        tnd_sketch *reduced = reduced_to(large, precision);
+        assert_right_or_accused(reduced, 100, unnoticed_factor(reduced));
+    }
+    tnd_sketch_destroy(large);
+}
+END_TEST
+
+/* Random hashes that a coordinated sample keeps, at rates down to one in a million. */
+START_TEST(a_coordinated_sample_is_sketched_as_well_as_any_keys) {
+    enum { COUNT = 50000 };
+    static const double rates[] = {0.9, 0.5, 0.1, 1e-3, 1e-6};
+    uint64_t state = 11;
+    for (size_t i = 0; i < 2 * COUNT_OF(rates); i++) {
+        tnd_sketch *sketch = make_sketch(i % 2 == 0 ? default_hll : default_similarity);
+        for (size_t added = 0; added < COUNT; added++) {
+            uint64_t word = next_random(&state) % (uint64_t)(rates[i / 2] * 0x1p64);
+            uint64_t hash = word ^ word << 32;
+            require(tornado_sample_keeps(hash, rates[i / 2]), "the rule is another");
+            assert_ok(tnd_sketch_add_hashes(&sketch->intake, hasher, &hash, 1, NULL));
+        }
+        ck_assert(!is_accused(sketch));
+        assert_right_or_accused(sketch, COUNT, exp(4.5 / sqrt((double)tnd_cell_count(sketch))));
+    }
+}
+END_TEST
+
 START_TEST(honest_keys_are_never_accused) {
     uint64_t state = 99;
     tnd_sketch *sketch = make_sketch(shapes[_i]);
@@ -400,6 +461,9 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, an_unseen_excess_is_caught_from_about_the_stated_factor, 0, 8);
     tcase_add_loop_test(tests, cells_alone_show_picks_of_their_index, 0, 4);
     tcase_add_loop_test(tests, the_stored_objections_are_still_written_and_read, 0, 2);
+    tcase_add_test(tests, reducing_hides_no_pick);
+    tcase_add_test(tests, a_harmless_pick_is_caught_once_reducing_makes_it_harmful);
+    tcase_add_test(tests, a_coordinated_sample_is_sketched_as_well_as_any_keys);
     tcase_add_loop_test(tests, honest_keys_are_never_accused, 0, shape_count);
     tcase_add_loop_test(tests, honest_restored_parts_are_never_accused, 0, shape_count);
 }

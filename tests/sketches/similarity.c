@@ -31,7 +31,7 @@ static uint64_t *model_bins(const tornado_hasher *hasher, uint32_t bins, size_t 
 }
 
 START_TEST(bins_and_signatures_follow_the_documented_rules) {
-    static const uint32_t all_bins[] = {1, 2, 3, 64, 1000};
+    static const uint32_t all_bins[] = {1, 2, 3, 64, 65, 128, 1000, 1024, 1025};
     uint32_t bins = all_bins[_i];
     for (size_t count = 1; count < 20000; count *= 3) {
         trial t = start_trial(bins, 0, count);
@@ -133,7 +133,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     add_contract_tests(tests);
-    tcase_add_loop_test(tests, bins_and_signatures_follow_the_documented_rules, 0, 5);
+    tcase_add_loop_test(tests, bins_and_signatures_follow_the_documented_rules, 0, 9);
     tcase_add_test(tests, one_key_fills_a_million_bins);
     tcase_add_test(tests, the_empty_set_is_like_itself_and_unlike_any_other);
     tcase_add_test(tests, tiny_sets_in_many_bins_are_compared_exactly);

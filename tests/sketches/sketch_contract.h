@@ -1,9 +1,11 @@
-/* The tests that both sketches must pass. The includer defines
+/* The tests that every sketch must pass. The includer defines
  *   SKETCH(name)          the public name with the sketch's prefix
  *   sketch                its type
- *   PARAMETER(sketch)     its precision or bins, and PARAMETER_NAME that word
+ *   PARAMETER(sketch)     its precision, bins or size, and PARAMETER_NAME that word
  *   SMALL, LEAST, MOST    values of it
- *   SAMPLE                the stored sketch of size SMALL, seed 1 and the keys 0 to 99 */
+ *   SAMPLE                the stored sketch of size SMALL, seed 1 and the keys 0 to 99
+ *   MOST_RESTORED(sketch) the bytes that restoring it may allocate
+ *   FORGERIES             changes to SAMPLE that its own format refuses */
 #ifndef TEST_SKETCH_CONTRACT_H
 #define TEST_SKETCH_CONTRACT_H
 
@@ -16,6 +18,22 @@
 #define assert_ok(call) ck_assert_int_eq(call, TORNADO_OK)
 
 enum { SAVED_PARAMETER = 16, SAVED_CELLS = 20 };
+
+/* The last two are the same for both sketches that are an array of cells. */
+#ifndef FORGERIES
+#define MOST_RESTORED(of) (SKETCH(saved_size)(of) + 256)
+#define FORGERIES                                                                                  \
+    {4, 2, TORNADO_DAMAGED, "damaged header"},                                                     \
+        {SAVED_PARAMETER, MOST, TORNADO_DAMAGED, PARAMETER_NAME},                                  \
+        {SAVED_CELLS + 4, 0x70000000, TORNADO_DAMAGED, "no hash gives"}, {                         \
+        SAVED_CELLS + 4, 0x80000000, TORNADO_DAMAGED, "no hash gives"                              \
+    }
+#endif
+
+/* A value that is large but still quick. */
+#ifndef LARGE
+#define LARGE MOST
+#endif
 
 static sketch *make_sketch(const tornado_hasher *hasher, uint32_t parameter) {
     sketch *made;
@@ -96,13 +114,13 @@ START_TEST(a_number_is_one_value_in_every_integer_type) {
     for (int32_t i = 0; i < COUNT; i++) {
         wide[i] = narrow[i] = i - 1000;
     }
-    trial t = start_trial(MOST, (uint64_t)-1000, COUNT);
+    trial t = start_trial(LARGE, (uint64_t)-1000, COUNT);
     assert_ok(SKETCH(update_i32)(t.actual, t.hasher, narrow, COUNT, NULL));
     assert_reached_and_clear(t);
     assert_ok(SKETCH(update_i64)(t.actual, t.hasher, wide, COUNT, NULL));
     assert_reached_and_clear(t);
     end_trial(t);
-    t = start_trial(MOST, UINT32_MAX - 999, 1000);
+    t = start_trial(LARGE, UINT32_MAX - 999, 1000);
     assert_ok(SKETCH(update_u32)(t.actual, t.hasher, (uint32_t *)narrow, 1000, NULL));
     assert_reached_and_clear(t);
     end_trial(t);
@@ -126,7 +144,7 @@ START_TEST(nulls_are_left_out_by_every_kind_of_input) {
     for (int i = 0; i < COUNT; i++) {
         values[i] = (int16_t)(i % 2 == 0 ? i / 2 : -i);
     }
-    trial t = start_trial(MOST, 0, COUNT / 2);
+    trial t = start_trial(LARGE, 0, COUNT / 2);
     tornado_column column = tornado_column_of(TORNADO_TYPE_INT16, values, COUNT);
     column.validity = validity;
     assert_ok(SKETCH(update_column)(t.actual, t.hasher, &column, COUNT, NULL));
@@ -272,7 +290,7 @@ START_TEST(bad_arguments_are_refused) {
 END_TEST
 
 START_TEST(copies_and_restored_sketches_outlive_their_origins) {
-    uint32_t parameter = _i == 0 ? LEAST : MOST;
+    uint32_t parameter = _i == 0 ? LEAST : LARGE;
     trial t = start_trial(parameter, 0, 5000);
     uint64_t fingerprint = tornado_hasher_fingerprint(t.hasher);
     size_t size = SKETCH(saved_size)(t.expected);
@@ -285,7 +303,7 @@ START_TEST(copies_and_restored_sketches_outlive_their_origins) {
     tornado_allocator allocator = counting_allocator(&counts);
     assert_ok(SKETCH(restore)(saved, size, &allocator, &restored, NULL));
     free(saved);
-    ck_assert_uint_le(counts.peak_bytes, size + 256);
+    ck_assert_uint_le(counts.peak_bytes, MOST_RESTORED(restored));
     ck_assert_uint_eq(SKETCH(fingerprint)(restored), fingerprint);
     ck_assert_uint_eq(PARAMETER(restored), parameter);
     ck_assert(are_equal(copy, restored));
@@ -301,14 +319,14 @@ START_TEST(a_failed_allocation_is_reported) {
     allocation_counts counts = {0};
     tornado_allocator allocator = counting_allocator(&counts);
     sketch *first, *second;
+    size_t size = SKETCH(saved_size)(t.expected);
     assert_ok(SKETCH(create)(t.hasher, SMALL, &allocator, &first, NULL));
     counts.fail_at = 2;
     ck_assert_int_eq(SKETCH(create)(t.hasher, SMALL, &allocator, &second, NULL), TORNADO_NO_MEMORY);
     counts.fail_at = 3;
     ck_assert_int_eq(SKETCH(copy)(first, &second), TORNADO_NO_MEMORY);
     counts.fail_at = 4;
-    ck_assert_int_eq(SKETCH(restore)(saved, SKETCH(saved_size)(first), &allocator, &second, NULL),
-                     TORNADO_NO_MEMORY);
+    ck_assert_int_eq(SKETCH(restore)(saved, size, &allocator, &second, NULL), TORNADO_NO_MEMORY);
     ck_assert_ptr_null(second);
     SKETCH(destroy)(first);
     ck_assert_uint_eq(counts.live_bytes, 0);
@@ -360,13 +378,10 @@ START_TEST(impossible_contents_are_refused_despite_a_right_checksum) {
         const char *reason;
     } forgeries[] = {
         {0, 0x48444e54, TORNADO_DAMAGED, "not a saved"},
-        {4, 2, TORNADO_DAMAGED, "damaged header"},
         {4, 3, TORNADO_UNSUPPORTED_VERSION, "version 3"},
         {SAVED_PARAMETER, 0, TORNADO_DAMAGED, PARAMETER_NAME},
-        {SAVED_PARAMETER, MOST, TORNADO_DAMAGED, PARAMETER_NAME},
         {SAVED_PARAMETER, UINT32_MAX, TORNADO_DAMAGED, PARAMETER_NAME},
-        {SAVED_CELLS + 4, 0x70000000, TORNADO_DAMAGED, "no hash gives"},
-        {SAVED_CELLS + 4, 0x80000000, TORNADO_DAMAGED, "no hash gives"},
+        FORGERIES,
     };
     for (size_t i = 0; i < COUNT_OF(forgeries); i++) {
         size_t size;

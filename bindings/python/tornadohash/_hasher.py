@@ -6,12 +6,14 @@ import numpy as np
 import numpy.typing as npt
 
 from . import _native
-from ._arguments import Bytes, frozen, kernel_name, options, whole
+from ._arguments import Bytes, frozen, kernel_name, options, real, whole
 from ._input import Values
 from ._pieces import Pieces
 from ._rows import Rows
+from ._signatures import signatures_of
 
 _Hashes: TypeAlias = npt.NDArray[np.uint64]
+_Mask: TypeAlias = npt.NDArray[np.bool_]
 _Partitions: TypeAlias = npt.NDArray[np.uint32]
 
 
@@ -148,6 +150,37 @@ class Hasher:
         """For each result of `hash_rows`, its partition, from 0 to parts - 1."""
         return self._partition(Rows.of_columns(columns, "partition", threads), parts, out)
 
+    def sample(
+        self, values: Values, rate: float, *, out: _Mask | None = None, threads: int | None = 1
+    ) -> _Mask:
+        """For each value or row, whether a sample of this share of the distinct ones keeps it.
+
+        Equal values, NULLs too, are kept or dropped together in every table, so samples can be
+        joined. A lower rate's sample lies inside a higher rate's. `chebyshev_bound` bounds its size.
+        """
+        return self._sample(Rows.of(values, threads), rate, out)
+
+    def sample_rows(
+        self, columns: Values, rate: float, *, out: _Mask | None = None, threads: int | None = 1
+    ) -> _Mask:
+        """The same as `sample`, for the rows of a table or a list of columns."""
+        return self._sample(Rows.of_columns(columns, "sample", threads), rate, out)
+
+    def signatures(
+        self,
+        lists: Values,
+        *,
+        bins: int = _native.BINS,
+        out: _Hashes | None = None,
+        threads: int | None = 1,
+    ) -> _Hashes:
+        """A row of `bins` words for each list or set of a column.
+
+        Row i equals `Similarity(self, bins=bins).update(lists[i]).signature()`, so two rows agree
+        in about the share of places that is their sets' similarity. A NULL is an empty set.
+        """
+        return signatures_of(self._handle, lists, bins, out, threads)
+
     def pieces(self) -> Pieces:
         """An empty string to append to, for a value that is streamed or stored apart."""
         return Pieces(_native.start_pieces(self._handle), self._handle)
@@ -159,6 +192,13 @@ class Hasher:
         parts = whole("parts", parts, 32, least=1)
         call = functools.partial(_native.hash_batch, self._handle, parts)
         return rows.results(call, np.uint32, out)
+
+    def _sample(self, rows: Rows, rate: float, out: _Mask | None) -> _Mask:
+        share = real("rate", rate)
+        if not 0 <= share <= 1:
+            raise ValueError(f"rate must be from 0 to 1, not {rate}")
+        call = functools.partial(_native.sample_batch, self._handle, share)
+        return rows.results(call, np.bool_, out)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hasher):

@@ -17,10 +17,10 @@ from ._rows import Batch, Rows
 _SEES = "the sketch sees"
 
 
-class _Sketch:
-    """What both kinds share. The library runs without the GIL, so `_lock` guards the contents."""
+class Sketch:
+    """What all kinds share. The library runs without the GIL, so `_lock` guards the contents."""
 
-    _IS_HLL: ClassVar[bool]
+    _KIND: ClassVar[int]  # as in native/sketch.c
 
     def __init__(self, handle: object, hasher: Hasher | None) -> None:
         self._handle = handle
@@ -32,7 +32,7 @@ class _Sketch:
     @classmethod
     def _around(cls, handle: object, hasher: Hasher | None) -> Self:
         sketch = cls.__new__(cls)
-        _Sketch.__init__(sketch, handle, hasher)
+        Sketch.__init__(sketch, handle, hasher)
         return sketch
 
     @classmethod
@@ -41,7 +41,7 @@ class _Sketch:
 
         The bytes only identify their hasher. Unless that is `Hasher()`, pass it to allow updates.
         """
-        sketch = cls._around(_native.restore_sketch(cls._IS_HLL, frozen("saved", saved)), None)
+        sketch = cls._around(_native.restore_sketch(cls._KIND, frozen("saved", saved)), None)
         if or_default(hasher).fingerprint == sketch.fingerprint:
             sketch._hasher = or_default(hasher)
         elif hasher is not None:
@@ -113,7 +113,7 @@ class _Sketch:
         return self
 
     def _compare_types(self, other: Self) -> None:
-        if not isinstance(other, _Sketch) or other._IS_HLL != self._IS_HLL:
+        if not isinstance(other, Sketch) or other._KIND != self._KIND:
             raise TypeError(f"expected a {type(self).__name__}, not {type(other).__name__}")
         _types.warn_between(self._types, other._types, _SEES)
 
@@ -125,7 +125,7 @@ class _Sketch:
             yield
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, _Sketch):
+        if not isinstance(other, Sketch):
             return NotImplemented
         return self.save() == other.save()
 
@@ -134,22 +134,8 @@ class _Sketch:
         return type(self).restore, (self.save(), self._hasher), {"_types": self._types}
 
 
-class HyperLogLog(_Sketch):
-    """Counts distinct values in 2**precision bytes, with a precision from 4 to 18.
-
-    The relative standard error is about 1.04 / sqrt(2**precision). Threads may share a sketch.
-    """
-
-    _IS_HLL = True
-
-    def __init__(self, hasher: Hasher | None = None, *, precision: int = _native.PRECISION) -> None:
-        hasher = or_default(hasher)
-        size = whole("precision", precision, 32)
-        super().__init__(_native.create_sketch(self._IS_HLL, hasher._handle, size), hasher)
-
-    @property
-    def precision(self) -> int:
-        return self._size
+class CountingSketch(Sketch):
+    """The kinds that count distinct values."""
 
     def estimate(self) -> float:
         """The estimated number of distinct values.
@@ -157,33 +143,69 @@ class HyperLogLog(_Sketch):
         Raises ValueError if they were picked by their own hashes, which would make it wrong.
         """
         with self._lock:
-            return _native.hll_estimate(self._handle)
+            return _native.count_estimate(self._handle)
 
     def bounds(self, failure_probability: float = 0.05) -> tuple[float, float]:
-        """An interval that misses the true count for about this share of hashers, or fewer."""
+        """An interval that misses the true count for about this share of hashers, or fewer.
+
+        It assumes fully random hashes, which is proved of the default parameters for up to 128
+        keys only. `choose_structure_options` picks parameters that the theorems cover.
+        """
         failure = real("failure_probability", failure_probability)
         with self._lock:
-            return _native.hll_bounds(self._handle, failure)
+            return _native.count_bounds(self._handle, failure)
+
+    def _describe_count(self) -> str:
+        try:
+            return f"estimate={self.estimate():.0f}"
+        except ValueError:
+            return "of keys picked by their hashes"
+
+
+class HyperLogLog(CountingSketch):
+    """Counts distinct values in 2**precision bytes, with a precision from 4 to 18.
+
+    The relative standard error is about 1.04 / sqrt(2**precision). Threads may share a sketch.
+    """
+
+    _KIND = 1
+
+    def __init__(self, hasher: Hasher | None = None, *, precision: int = _native.PRECISION) -> None:
+        hasher = or_default(hasher)
+        size = whole("precision", precision, 32)
+        super().__init__(_native.create_sketch(self._KIND, hasher._handle, size), hasher)
+
+    @property
+    def precision(self) -> int:
+        return self._size
+
+    def reduced(self, precision: int) -> Self:
+        """Exactly the sketch that the same values would have made at a lower precision.
+
+        That is how sketches of different precisions are merged. This one is left as it is.
+        """
+        size = whole("precision", precision, 32)
+        with self._lock:
+            reduced = self._around(_native.hll_reduced(self._handle, size), self._hasher)
+            reduced._types = self._types
+        return reduced
 
     def __repr__(self) -> str:
-        try:
-            return f"<HyperLogLog precision={self.precision} estimate={self.estimate():.0f}>"
-        except ValueError:
-            return f"<HyperLogLog precision={self.precision} of keys picked by their hashes>"
+        return f"<HyperLogLog precision={self.precision} {self._describe_count()}>"
 
 
-class Similarity(_Sketch):
+class Similarity(Sketch):
     """Estimates the Jaccard similarity J of sets, in 1 to 2**20 bins of 8 bytes.
 
     The standard error is about sqrt(J * (1 - J) / bins), or less. Threads may share a sketch.
     """
 
-    _IS_HLL = False
+    _KIND = 0
 
     def __init__(self, hasher: Hasher | None = None, *, bins: int = _native.BINS) -> None:
         hasher = or_default(hasher)
         size = whole("bins", bins, 32)
-        super().__init__(_native.create_sketch(self._IS_HLL, hasher._handle, size), hasher)
+        super().__init__(_native.create_sketch(self._KIND, hasher._handle, size), hasher)
 
     @property
     def bins(self) -> int:
@@ -196,7 +218,11 @@ class Similarity(_Sketch):
             return _native.similarity_estimate(self._handle, other._handle)
 
     def bounds(self, other: Self, failure_probability: float = 0.05) -> tuple[float, float]:
-        """An interval that misses the true similarity for about this share of hashers, or fewer."""
+        """An interval that misses the true similarity for about this share of hashers, or fewer.
+
+        It assumes fully random hashes, which is proved of the default parameters for up to 128
+        keys only. `choose_structure_options` picks parameters that the theorems cover.
+        """
         failure = real("failure_probability", failure_probability)
         self._compare_types(other)
         with self._locked_with(other):

@@ -1,0 +1,96 @@
+"""The similarity signatures of a column of lists, as the rows of one array."""
+
+import functools
+import sys
+from collections.abc import Iterator, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+import numpy.typing as npt
+
+from . import _native
+from ._arguments import whole
+from ._input import Values, by_value, unwrapped
+from ._rows import Rows
+
+_Words: TypeAlias = npt.NDArray[np.uint64]
+
+# Elsewhere a set or a range is refused, and a tuple is a row.
+_LIKE_LISTS = (Set, tuple, range)
+
+
+def _listed(members: Any) -> Any:
+    return list(members) if isinstance(members, _LIKE_LISTS) else members
+
+
+def _holds_any_like_lists(values: Any) -> bool:
+    return any(issubclass(kind, _LIKE_LISTS) for kind in set(map(type, values)))
+
+
+def _as_lists(values: Any) -> Any:
+    """Makes a list of each set or tuple of a column, and of each row of a matrix."""
+    if isinstance(values, getattr(sys.modules.get("pandas"), "Series", ())):
+        is_changed = values.dtype == object and _holds_any_like_lists(values)
+        return values.map(_listed) if is_changed else values
+    if isinstance(values, np.ndarray):
+        if values.ndim > 1 or (values.ndim == 1 and values.dtype == object):
+            values = list(values)
+    elif isinstance(values, Iterator) and not hasattr(values, "__arrow_c_stream__"):
+        values = list(values)
+    if isinstance(values, list | tuple) and _holds_any_like_lists(values):
+        return list(map(_listed, values))
+    return values
+
+
+def _check_output(out: _Words, length: int | None, bins: int) -> None:
+    if not isinstance(out, np.ndarray) or out.dtype != np.uint64:
+        found = f"one of {out.dtype}" if isinstance(out, np.ndarray) else type(out).__name__
+        raise TypeError(f"out must be a NumPy array of uint64, not {found}")
+    if out.ndim != 2 or out.shape[1] != bins or length not in (None, len(out)):
+        rows = "lists" if length is None else length
+        raise ValueError(f"out must have the shape ({rows}, {bins}), not {out.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+
+
+def _of_texts(hasher: object, values: Any, bins: int) -> _Words | None:
+    """The short way, for lists of str or bytes. None for anything else."""
+    if not isinstance(values, list | tuple):
+        return None
+    lists = tuple(values)
+    words = np.empty((len(lists), bins), np.uint64)
+    return words if _native.sign_texts(hasher, bins, lists, words) else None
+
+
+def _of_rows(hasher: object, rows: Rows, bins: int, out: _Words | None) -> _Words:
+    """Returns `out` if it could be filled in place."""
+    call = functools.partial(_native.sign_batch, hasher, bins)
+    signature: Any = np.dtype((np.void, 8 * bins))  # a list's result, as one element
+    if out is not None:
+        _check_output(out, rows.length, bins)
+        if rows.length and out.flags.carray:
+            rows.results(call, signature, np.asarray(out).view(signature)[:, 0])
+            return out
+    words: _Words = rows.results(call, signature).view(np.uint64).reshape(-1, bins)
+    return words
+
+
+def signatures_of(
+    hasher: object, lists: Values, bins: int, out: _Words | None, threads: int | None
+) -> _Words:
+    bins = whole("bins", bins, 32)
+    if not 1 <= bins <= _native.most_bins():
+        raise ValueError(f"bins must be 1 to {_native.most_bins()}, not {bins}")
+    if threads is not None:
+        whole("threads", threads, 32, least=1)
+    values, is_by_value = unwrapped(lists)
+    values = _as_lists(values)
+    words = _of_texts(hasher, values, bins)
+    if words is None:
+        rows = Rows.of(by_value(values) if is_by_value else values, threads)
+        words = _of_rows(hasher, rows, bins, out)
+    if out is None or out is words:
+        return words
+    _check_output(out, len(words), bins)
+    out[:] = words
+    return out

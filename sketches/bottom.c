@@ -1,0 +1,150 @@
+#include "bottom.h"
+
+#include <string.h>
+
+#include "core/bits.h"
+#include "core/bytes.h"
+#include "core/compiler.h"
+
+#define EMPTY_BOTTOM_SLOT UINT64_MAX
+
+/* This many words are placed before the greatest leave. */
+enum { BOTTOM_BATCH = 64 };
+
+/* The tail can take every word, so that no set of words overflows it. */
+size_t tnd_bottom_slots(size_t size) {
+    return TND_HOMES_PER_WORD * size + size + BOTTOM_BATCH;
+}
+
+static unsigned scale_below(uint64_t threshold) {
+    return tnd_leading_zeros((threshold - 1) | 1);
+}
+
+void tnd_bottom_start(tnd_bottom *bottom, uint64_t *slots, size_t size) {
+    bottom->slots = slots;
+    bottom->size = size;
+    bottom->end = tnd_bottom_slots(size);
+    tnd_bottom_reset(bottom, TND_WHOLE_SET);
+}
+
+void tnd_bottom_reset(tnd_bottom *bottom, uint64_t threshold) {
+    memset(bottom->slots, 0xff, bottom->end * sizeof *bottom->slots);
+    bottom->count = bottom->end = 0;
+    bottom->threshold = threshold;
+    bottom->scale = scale_below(threshold);
+}
+
+void tnd_bottom_append(tnd_bottom *bottom, uint64_t word) {
+    size_t home = tnd_bottom_home(bottom, word);
+    size_t place = home > bottom->end ? home : bottom->end;
+    bottom->slots[place] = word;
+    bottom->end = place + 1;
+    bottom->count++;
+}
+
+/* Packs the words at the end of the tail, and appends them anew. A word's new place lies before
+ * its packed one, since the tail has room for all of them. */
+static void spread_words(tnd_bottom *bottom) {
+    tnd_bottom store = *bottom; /* a copy, which writing to the slots cannot change */
+    size_t total = tnd_bottom_slots(store.size);
+    size_t packed = total;
+    for (size_t place = store.end; place-- > 0;) {
+        uint64_t word = store.slots[place];
+        store.slots[place] = EMPTY_BOTTOM_SLOT;
+        store.slots[packed - 1] = word;
+        packed -= word != EMPTY_BOTTOM_SLOT;
+    }
+    store.end = 0;
+    tnd_bottom_reset(&store, store.threshold);
+    for (; packed < total; packed++) {
+        uint64_t word = store.slots[packed];
+        store.slots[packed] = EMPTY_BOTTOM_SLOT;
+        tnd_bottom_append(&store, word);
+    }
+    *bottom = store;
+}
+
+static void spread_if_halved(tnd_bottom *bottom) {
+    if (scale_below(bottom->threshold) != bottom->scale) {
+        spread_words(bottom);
+    }
+}
+
+/* Empties the last slot, and returns what it held. */
+TND_INLINE uint64_t drop_last_slot(tnd_bottom *store) {
+    uint64_t word = store->slots[--store->end];
+    store->slots[store->end] = EMPTY_BOTTOM_SLOT;
+    store->count -= word != EMPTY_BOTTOM_SLOT;
+    return word;
+}
+
+/* Walks from the word's home to the next gap, leaving the lesser word in each slot. */
+TND_INLINE void place_word(tnd_bottom *store, uint64_t word) {
+    size_t place = tnd_bottom_home(store, word);
+    for (uint64_t held; (held = store->slots[place]) != EMPTY_BOTTOM_SLOT; place++) {
+        if (held == word) {
+            return;
+        }
+        store->slots[place] = held < word ? held : word;
+        word = held < word ? word : held;
+    }
+    store->slots[place] = word;
+    store->end = place < store->end ? store->end : place + 1;
+    store->count++;
+}
+
+static void add_word_batch(tnd_bottom *bottom, const uint64_t *words, size_t count) {
+    tnd_bottom store = *bottom;
+    for (size_t i = 0; i < count; i++) {
+        if (words[i] < store.threshold) {
+            place_word(&store, words[i]);
+        }
+    }
+    while (store.count > store.size) {
+        store.threshold = drop_last_slot(&store); /* the loop ends on a word, not on a gap */
+    }
+    *bottom = store;
+    spread_if_halved(bottom);
+}
+
+void tnd_bottom_add(tnd_bottom *bottom, const uint64_t *words, size_t count) {
+    for (size_t done = 0; done < count; done += BOTTOM_BATCH) {
+        add_word_batch(bottom, words + done, tnd_min(count - done, BOTTOM_BATCH));
+    }
+}
+
+uint64_t tnd_bottom_next(const tnd_bottom *bottom, size_t *place) {
+    while (*place < bottom->end) {
+        uint64_t word = bottom->slots[(*place)++];
+        if (word != EMPTY_BOTTOM_SLOT) {
+            return word;
+        }
+    }
+    return TND_WHOLE_SET;
+}
+
+void tnd_bottom_merge(tnd_bottom *bottom, const tnd_bottom *other) {
+    if (other->threshold < bottom->threshold) {
+        bottom->threshold = other->threshold;
+        while (bottom->end > 0 && bottom->slots[bottom->end - 1] >= bottom->threshold) {
+            drop_last_slot(bottom);
+        }
+        spread_if_halved(bottom);
+    }
+    /* A gap is above every threshold, so it is passed over like a word that is too great. */
+    tnd_bottom_add(bottom, other->slots, other->end);
+}
+
+void tnd_bottom_filter(tnd_bottom *result, const tnd_bottom *a, const tnd_bottom *b, bool in_b) {
+    tnd_bottom_reset(result, a->threshold < b->threshold ? a->threshold : b->threshold);
+    size_t place_in_a = 0, place_in_b = 0;
+    uint64_t of_b = tnd_bottom_next(b, &place_in_b);
+    for (uint64_t word; (word = tnd_bottom_next(a, &place_in_a)) < result->threshold;) {
+        while (of_b < word) {
+            of_b = tnd_bottom_next(b, &place_in_b);
+        }
+        if ((of_b == word) == in_b) {
+            tnd_bottom_append(result, word);
+        }
+    }
+}
