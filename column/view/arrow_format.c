@@ -183,8 +183,7 @@ static bool text_equals(tornado_bytes text, const char *other) {
     return text.size == strlen(other) && text_contains(text, other);
 }
 
-/* Empty if the key is not there. */
-static tornado_bytes find_metadata(const char *metadata, const char *key) {
+tornado_bytes tnd_find_metadata(const char *metadata, const char *key) {
     const char *at = metadata + 4;
     for (int64_t left = (int64_t)tnd_number_at(metadata, 0, 4, true); left > 0; left--) {
         bool found = text_equals(next_metadata_text(&at), key);
@@ -199,7 +198,7 @@ static tornado_bytes find_metadata(const char *metadata, const char *key) {
 
 /* DuckDB's lossless export hides its 128-bit integers in opaque bytes. */
 static void read_opaque_integers(const char *metadata, tornado_column *column) {
-    tornado_bytes about = find_metadata(metadata, "ARROW:extension:metadata");
+    tornado_bytes about = tnd_find_metadata(metadata, "ARROW:extension:metadata");
     bool is_signed = text_contains(about, "\"hugeint\"");
     if (text_contains(about, "\"DuckDB\"") && (is_signed || text_contains(about, "\"uhugeint\""))) {
         column->type = is_signed ? TORNADO_TYPE_INT128 : TORNADO_TYPE_UINT128;
@@ -209,7 +208,7 @@ static void read_opaque_integers(const char *metadata, tornado_column *column) {
 
 /* An extension type hashes as its storage, except for these. */
 static void read_extension(const char *metadata, tornado_column *column) {
-    tornado_bytes name = find_metadata(metadata, "ARROW:extension:name");
+    tornado_bytes name = tnd_find_metadata(metadata, "ARROW:extension:name");
     if (column->type == TORNADO_TYPE_INT8 && text_equals(name, "arrow.bool8")) {
         column->type = TORNADO_TYPE_BOOL_BYTE;
     } else if (tnd_is_union(column->type) && text_equals(name, "tornadohash.variant")) {

@@ -12,4 +12,7 @@
 tornado_status tnd_parse_arrow_format(const struct ArrowSchema *schema, tornado_column *column,
                                       uint8_t codes[TND_ARROW_UNION_WIDTH], tornado_error *error);
 
+/* The value of a key in a schema's metadata, which is not NULL. Empty if the key is not there. */
+tornado_bytes tnd_find_metadata(const char *metadata, const char *key);
+
 #endif

@@ -1,1 +1,182 @@
-__all__: list[str] = []
+"""The exact table from rows to dense ids."""
+
+import operator
+import weakref
+from collections.abc import Iterator
+from typing import Any, ClassVar, NoReturn, TypeAlias
+
+import numpy as np
+import numpy.typing as npt
+
+from . import _native, _unpacking
+from ._access import Access
+from ._arguments import whole
+from ._chunks import Array
+from ._hasher import Hasher, or_default
+from ._input import Values
+from ._rows import Batch, Rows
+
+__all__ = ["GroupKeys", "Groups"]
+
+_Ids: TypeAlias = npt.NDArray[np.uint32]
+
+
+class _Table:
+    """The library's object, which borrows the hasher."""
+
+    def __init__(self, hasher: Hasher) -> None:
+        self.hasher = hasher
+        self.handle = _native.create_groups(hasher._handle)
+
+    def ids_of(self, rows: Rows, inserts: bool, out: _Ids | None) -> _Ids:
+        def write_ids(batch: Batch, ids: Array) -> None:
+            is_table = batch.stretches[0].name is not None
+            _native.group_batch(self.handle, inserts, is_table, batch, ids)
+
+        return rows.results(write_ids, np.uint32, out)
+
+
+class GroupKeys:
+    """The keys of some groups, by id. Later inserts and `clear` leave them as they are.
+
+    Whatever takes Arrow's PyCapsule interface takes these: pyarrow.array, pyarrow.table,
+    polars.Series, polars.DataFrame, and this package. Each conversion makes its own copy.
+    """
+
+    def __init__(self, groups: "Groups", ids: range) -> None:
+        self._access, self._table = groups._access, groups._table
+        self._ids = ids
+        groups._views.add(self)
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def _export(self, ids: range) -> tuple[object, object]:
+        with self._access.reading():
+            return _native.export_keys(self._table.handle, ids.start, len(ids))
+
+    def __arrow_c_array__(self, requested_schema: object = None) -> tuple[object, object]:
+        return self._export(self._ids)
+
+    def to_numpy(self) -> Array:
+        """Numbers and times without NULLs keep their dtype, and the rest become objects."""
+        return _unpacking.to_numpy(*self._export(self._ids))
+
+    def __array__(self, dtype: npt.DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("the keys become an array only as a copy")
+        return np.asarray(self.to_numpy(), dtype)
+
+    def tolist(self) -> list[Any]:
+        """Python's objects: None for NULL, and a tuple for a row or a struct."""
+        return _unpacking.objects_of(self.to_numpy())
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.tolist())
+
+    def __getitem__(self, index: int) -> Any:
+        first = self._ids[operator.index(index)]
+        one = _unpacking.to_numpy(*self._export(range(first, first + 1)))
+        return _unpacking.objects_of(one)[0]
+
+    def __repr__(self) -> str:
+        return f"<GroupKeys of the ids from {self._ids.start} to below {self._ids.stop}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("cannot pickle or copy GroupKeys; convert them with pyarrow.array or tolist")
+
+
+class Groups:
+    """Numbers the distinct values of a column, or rows of a table, in the order first seen.
+
+    It compares the values themselves, so the hasher decides only its speed. None means a random
+    one. Threads may share it: finds run side by side, and an insert runs alone.
+    """
+
+    ABSENT: ClassVar[int] = 2**32 - 1
+    """What `find` gives for a row that is in no group."""
+
+    def __init__(self, hasher: Hasher | None = None) -> None:
+        self._table = _Table(Hasher.random() if hasher is None else or_default(hasher))
+        self._access = Access()
+        self._views = weakref.WeakSet[GroupKeys]()
+        self._size = 0  # which an insert changes only when it has succeeded
+
+    @property
+    def hasher(self) -> Hasher:
+        return self._table.hasher
+
+    def __len__(self) -> int:
+        return self._size
+
+    def insert(self, values: Values, *, out: _Ids | None = None) -> _Ids:
+        """The id of each value of a column, or of each row of a table. A new one gets the next id.
+
+        An insert that raises changes no group. `out` is an array to fill and return.
+        """
+        return self._insert(Rows.of(values), out)
+
+    def insert_rows(self, columns: Values, *, out: _Ids | None = None) -> _Ids:
+        """The same for a table or a list of columns."""
+        return self._insert(Rows.of_columns(columns, "insert"), out)
+
+    def find(self, values: Values, *, out: _Ids | None = None, threads: int | None = 1) -> _Ids:
+        """Like `insert`, but a new value gets ABSENT. `threads` share the rows; None means all."""
+        return self._find(Rows.of(values, threads), out)
+
+    def find_rows(
+        self, columns: Values, *, out: _Ids | None = None, threads: int | None = 1
+    ) -> _Ids:
+        """The same for a table or a list of columns."""
+        return self._find(Rows.of_columns(columns, "find", threads), out)
+
+    def _insert(self, rows: Rows, out: _Ids | None) -> _Ids:
+        with self._access.writing():
+            try:
+                ids = self._table.ids_of(rows, True, out)
+                self._size = _native.describe_groups(self._table.handle)[0]
+            except BaseException:  # earlier chunks may have gone in
+                _native.truncate_groups(self._table.handle, self._size)
+                raise
+        return ids
+
+    def _find(self, rows: Rows, out: _Ids | None) -> _Ids:
+        with self._access.reading():
+            return self._table.ids_of(rows, False, out)
+
+    def keys(self, start: int = 0) -> GroupKeys:
+        """The key of each group, by id, from the id `start` on."""
+        with self._access.reading():
+            if whole("start", start, 32) > self._size:
+                raise ValueError(f"start is {start}, but there are {self._size} groups")
+            return GroupKeys(self, range(start, self._size))
+
+    def reserve(self, capacity: int) -> None:
+        """Makes room for this many groups, which saves growing on the way there."""
+        with self._access.writing():
+            _native.reserve_groups(self._table.handle, whole("capacity", capacity, 64))
+
+    def clear(self) -> None:
+        """Forgets every group and the types. It keeps its memory, unless GroupKeys still use it."""
+        with self._access.writing():
+            if self._views:
+                self._table, self._views = _Table(self.hasher), weakref.WeakSet()
+            self._size = 0
+            _native.truncate_groups(self._table.handle, 0)
+
+    def memory_size(self) -> int:
+        """The bytes that it holds, without its hasher's."""
+        with self._access.reading():
+            return _native.describe_groups(self._table.handle)[1]
+
+    def __repr__(self) -> str:
+        return f"<Groups of {self._size} keys>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "cannot pickle or copy Groups; inserting its keys() into an empty one gives the same "
+            "ids, and pyarrow.array(groups.keys()) can be pickled"
+        )
+
+
+Groups.__module__ = GroupKeys.__module__ = "tornadohash"
