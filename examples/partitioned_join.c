@@ -1,27 +1,27 @@
-/* A partitioned hash join of orders with customers, on a key of two columns: (country, number).
+/* A partitioned hash join, on a key of strings:
  *
- * Each side is hashed once. The high half of a hash picks a partition, small enough for its table
- * to stay in the cache, and the low half picks a bucket in that table. */
+ *     SELECT * FROM shops JOIN orders ON shops.town = orders.town
+ *
+ * Both sides have duplicates and NULLs. The high half of a hash picks a partition, small enough for
+ * its groups to stay in the cache. The groups number the partition's distinct towns, and a chain
+ * for each number lists its shops. With --rows, it prints both tables and their join as CSV. */
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <tornadohash.h>
 
-enum { CUSTOMERS = 100000, ORDERS = 400000, PARTS = 64, BUCKETS = 2048, COUNTRIES = 4 };
+enum { SHOPS = 20000, ORDERS = 50000, TOWNS = 12000, PARTS = 16, LONGEST_TOWN = 40 };
 
 #define END_OF_CHAIN UINT32_MAX
 
-static const tornado_bytes country_names[COUNTRIES] = {
-    {"Denmark", 7}, {"Ghana", 5}, {"Japan", 5}, {"Peru", 4}};
-
 typedef struct relation {
     size_t count;
-    uint8_t *countries; /* indices into country_names */
-    int64_t *numbers;
-    uint8_t *has_number; /* a bitmap: the other numbers are NULL */
-    /* Filled in by partition(). */
-    uint64_t *hashes;
+    /* The towns, as in Arrow. */
+    int32_t *offsets;
+    char *letters;
+    uint8_t *validity;
+    /* Filled in by partition(): the row numbers of partition 0, then of partition 1, and so on. */
     uint32_t *order;
     uint32_t part_sizes[PARTS];
 } relation;
@@ -41,116 +41,161 @@ static void *allocate(size_t count, size_t size) {
     return array;
 }
 
-/* Hashes the key columns where they lie, and groups the row numbers by partition. */
-static void partition(const tornado_hasher *hasher, relation *side) {
-    size_t count = side->count;
-    tornado_column names = tornado_column_of(TORNADO_TYPE_BYTES, country_names, COUNTRIES);
-    tornado_column key[2] = {tornado_column_of(TORNADO_TYPE_UINT8, side->countries, count),
-                             tornado_column_of(TORNADO_TYPE_INT64, side->numbers, count)};
-    key[0].encoding = TORNADO_DICTIONARY;
-    key[0].dictionary = &names;
-    key[1].validity = side->has_number;
+/* The towns of the selected rows, or of all, where they lie. */
+static tornado_column towns_of(const relation *side, const uint32_t *selection) {
+    tornado_column towns = tornado_column_of(TORNADO_TYPE_OFFSETS32, side->offsets, side->count);
+    towns.data = side->letters;
+    towns.validity = side->validity;
+    towns.selection = selection;
+    return towns;
+}
 
-    side->hashes = allocate(count, sizeof *side->hashes);
-    side->order = allocate(count, sizeof *side->order);
-    uint32_t *parts = allocate(count, sizeof *parts);
-    bool failed =
-        tornado_hash_rows(hasher, key, 2, count, side->hashes, &error) ||
-        tornado_partition_hashes(side->hashes, count, PARTS, parts, &error) ||
-        tornado_group_by_partition(parts, count, PARTS, side->part_sizes, side->order, &error);
+static bool has_town(const relation *side, size_t row) {
+    return side->validity[row / 8] >> row % 8 & 1;
+}
+
+static void partition(const tornado_hasher *hasher, relation *side) {
+    tornado_column towns = towns_of(side, NULL);
+    side->order = allocate(side->count, sizeof *side->order);
+    uint32_t *parts = allocate(side->count, sizeof *parts);
+    bool failed = tornado_partition_column(hasher, &towns, side->count, PARTS, parts, &error) ||
+                  tornado_group_by_partition(parts, side->count, PARTS, side->part_sizes,
+                                             side->order, &error);
     check(!failed, error.message);
     free(parts);
 }
 
-static bool has_number(const relation *side, size_t row) {
-    return side->has_number[row / 8] >> row % 8 & 1;
-}
+typedef struct part {
+    const relation *side;
+    const uint32_t *rows;
+    size_t count;
+} part;
 
-/* Equal hashes only suggest a match, and in SQL a NULL matches nothing. */
-static bool matches(const relation *a, uint32_t row_a, const relation *b, uint32_t row_b) {
-    return a->hashes[row_a] == b->hashes[row_b] && has_number(a, row_a) && has_number(b, row_b) &&
-           a->countries[row_a] == b->countries[row_b] && a->numbers[row_a] == b->numbers[row_b];
+typedef void match_handler(uint32_t shop, uint32_t order);
+
+static void join_part(tornado_groups *groups, part build, part probe, match_handler *emit) {
+    uint32_t *ids = allocate(build.count + probe.count + 1, sizeof *ids);
+    uint32_t *found = ids + build.count;
+    tornado_column built = towns_of(build.side, build.rows);
+    tornado_column probed = towns_of(probe.side, probe.rows);
+    tornado_groups_clear(groups);
+    bool failed = tornado_groups_insert(groups, &built, 1, build.count, ids, &error) ||
+                  tornado_groups_find(groups, &probed, 1, probe.count, found, &error);
+    check(!failed, error.message);
+
+    size_t towns = tornado_groups_size(groups);
+    uint32_t *chains = allocate(towns + build.count + 1, sizeof *chains);
+    uint32_t *next = chains + towns;
+    memset(chains, 0xff, towns * sizeof *chains); /* END_OF_CHAIN */
+    for (uint32_t i = 0; i < build.count; i++) {
+        /* NULL is a group, but in SQL it matches nothing: its chain stays empty. */
+        if (has_town(build.side, build.rows[i])) {
+            next[i] = chains[ids[i]];
+            chains[ids[i]] = i;
+        }
+    }
+    for (size_t i = 0; i < probe.count; i++) {
+        uint32_t match = found[i] == TORNADO_GROUPS_ABSENT ? END_OF_CHAIN : chains[found[i]];
+        for (; match != END_OF_CHAIN; match = next[match]) {
+            emit(build.rows[match], probe.rows[i]);
+        }
+    }
+    free(chains);
+    free(ids);
 }
 
 /* Calls `emit` for each pair of matching rows. The partitions could run on separate threads. */
-static void join(const relation *build, const relation *probe, void (*emit)(uint32_t, uint32_t)) {
-    uint32_t *next = allocate(build->count, sizeof *next);
-    const uint32_t *build_row = build->order;
-    const uint32_t *probe_row = probe->order;
-    for (size_t part = 0; part < PARTS; part++) {
-        uint32_t chains[BUCKETS];
-        memset(chains, 0xff, sizeof chains); /* END_OF_CHAIN */
-        for (uint32_t i = 0; i < build->part_sizes[part]; i++, build_row++) {
-            uint32_t *chain = &chains[build->hashes[*build_row] % BUCKETS];
-            next[*build_row] = *chain;
-            *chain = *build_row;
-        }
-        for (uint32_t i = 0; i < probe->part_sizes[part]; i++, probe_row++) {
-            uint32_t row = chains[probe->hashes[*probe_row] % BUCKETS];
-            for (; row != END_OF_CHAIN; row = next[row]) {
-                if (matches(build, row, probe, *probe_row)) {
-                    emit(row, *probe_row);
-                }
-            }
-        }
+static void join(relation *shops, relation *orders, match_handler *emit) {
+    tornado_hasher *hasher;
+    tornado_status status = tornado_create_random(NULL, &hasher);
+    check(status == TORNADO_OK, tornado_status_text(status));
+    tornado_groups *groups;
+    check(tornado_groups_create(hasher, NULL, &groups, &error) == TORNADO_OK, error.message);
+    partition(hasher, shops);
+    partition(hasher, orders);
+    part build = {shops, shops->order, 0};
+    part probe = {orders, orders->order, 0};
+    for (size_t p = 0; p < PARTS; p++) {
+        build = (part){shops, build.rows + build.count, shops->part_sizes[p]};
+        probe = (part){orders, probe.rows + probe.count, orders->part_sizes[p]};
+        join_part(groups, build, probe, emit);
     }
-    free(next);
+    tornado_groups_destroy(groups);
+    tornado_destroy(hasher);
 }
 
 /* The rest makes up data whose join is known, and checks the result. */
 
-static size_t customer_of(size_t order) {
-    return order * 7 % (CUSTOMERS + CUSTOMERS / 4); /* a fifth of these do not exist */
+static bool prints_rows;
+static size_t pairs;
+
+/* A row without a town keeps its letters, which must not match either. */
+static bool lacks_town(size_t row) {
+    return row % 11 == 0;
+}
+
+static size_t town_number(size_t row, bool is_order) {
+    return row * row % (is_order ? TOWNS + 7 : TOWNS + 1);
 }
 
 static relation make_relation(size_t count, bool is_orders) {
     relation side = {.count = count,
-                     .countries = allocate(count, sizeof *side.countries),
-                     .numbers = allocate(count, sizeof *side.numbers),
-                     .has_number = allocate((count + 7) / 8, 1)};
+                     .offsets = allocate(count + 1, sizeof *side.offsets),
+                     .letters = allocate(count, LONGEST_TOWN),
+                     .validity = allocate((count + 7) / 8, 1)};
     for (size_t row = 0; row < count; row++) {
-        size_t customer = is_orders ? customer_of(row) : row;
-        side.countries[row] = (uint8_t)(customer % COUNTRIES);
-        side.numbers[row] = (int64_t)(customer / COUNTRIES) * 5000000000;
-        side.has_number[row / 8] |= (uint8_t)((!is_orders || row % 11 != 0) << row % 8);
+        int number = (int)town_number(row, is_orders);
+        char *town = side.letters + side.offsets[row];
+        int size = snprintf(town, LONGEST_TOWN, "%s %d",
+                            number % 3 ? "Vik" : "Saint Mary on the Water", number);
+        side.offsets[row + 1] = side.offsets[row] + size;
+        side.validity[row / 8] |= (uint8_t)(!lacks_town(row) << row % 8);
+        if (prints_rows) {
+            printf("%s,%d,,%s\n", is_orders ? "order" : "shop", (int)row,
+                   lacks_town(row) ? "" : town);
+        }
     }
     return side;
 }
 
 static void free_relation(relation *side) {
-    free(side->countries);
-    free(side->numbers);
-    free(side->has_number);
-    free(side->hashes);
+    free(side->offsets);
+    free(side->letters);
+    free(side->validity);
     free(side->order);
 }
 
-static bool is_joined[ORDERS];
-
-static void note_match(uint32_t customer, uint32_t order) {
-    check(customer == customer_of(order) && !is_joined[order], "a wrong or repeated match");
-    is_joined[order] = true;
+static void note_match(uint32_t shop, uint32_t order) {
+    check(!lacks_town(shop) && !lacks_town(order), "a NULL matched");
+    check(town_number(shop, false) == town_number(order, true), "different towns matched");
+    pairs++;
+    if (prints_rows) {
+        printf("match,%d,%d,\n", (int)shop, (int)order);
+    }
 }
 
-int main(void) {
-    tornado_hasher *hasher;
-    tornado_status status = tornado_create_random(NULL, &hasher);
-    check(status == TORNADO_OK, tornado_status_text(status));
-    relation customers = make_relation(CUSTOMERS, false);
-    relation orders = make_relation(ORDERS, true);
-
-    partition(hasher, &customers);
-    partition(hasher, &orders);
-    join(&customers, &orders, note_match);
-
-    int joined = 0;
-    for (size_t order = 0; order < ORDERS; order++) {
-        check(is_joined[order] == (has_number(&orders, order) && customer_of(order) < CUSTOMERS),
-              "a match is missing, or a NULL matched");
-        joined += is_joined[order];
+static size_t count_pairs(void) {
+    static size_t shops_in[TOWNS + 7];
+    size_t total = 0;
+    for (size_t shop = 0; shop < SHOPS; shop++) {
+        shops_in[town_number(shop, false)] += !lacks_town(shop);
     }
-    printf("%d of %d orders have a customer\n", joined, ORDERS);
-    free_relation(&customers);
+    for (size_t order = 0; order < ORDERS; order++) {
+        total += lacks_town(order) ? 0 : shops_in[town_number(order, true)];
+    }
+    return total;
+}
+
+int main(int argument_count, char **arguments) {
+    prints_rows = argument_count == 2 && strcmp(arguments[1], "--rows") == 0;
+    check(argument_count == 1 || prints_rows, "the only option is --rows");
+    relation shops = make_relation(SHOPS, false);
+    relation orders = make_relation(ORDERS, true);
+    join(&shops, &orders, note_match);
+    check(pairs == count_pairs(), "a match is missing or repeated");
+    if (!prints_rows) {
+        printf("%d shops and %d orders make %d pairs\n", SHOPS, ORDERS, (int)pairs);
+    }
+    free_relation(&shops);
     free_relation(&orders);
-    tornado_destroy(hasher);
 }

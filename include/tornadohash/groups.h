@@ -1,4 +1,5 @@
-/* An exact table from the rows of any columns to dense ids, for a group-by, a DISTINCT or a join. */
+/* An exact table from the rows of any columns to dense ids, for a group-by, a DISTINCT or a join.
+ */
 #ifndef TORNADOHASH_GROUPS_H
 #define TORNADOHASH_GROUPS_H
 
@@ -17,6 +18,7 @@ TORNADO_BEGIN_C
 
 /* It keeps a copy of each distinct row and compares values, so hashes decide only its speed. Ids
  * count up from 0 in the order first seen. NULL equals NULL, NaN equals NaN, and -0 equals 0.
+ * What table.h says of the time that probing takes holds here too.
  *
  * The calls that make groups fix the types. Later columns may differ in encoding, in layout and in
  * the width of numbers. Other differences give TORNADO_MISMATCH: docs/groups.md has the rules.

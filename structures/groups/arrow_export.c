@@ -82,7 +82,8 @@ static const char *plain_format_of(const tnd_builder *builder) {
     static const char times[][5] = {"tdD", "tss:", "tsm:", "tsu:", "tsn:"};
     const tnd_form *form = builder->form;
     uint32_t unit = builder->kind == TND_KIND_INTEGER ? form->is.meaning : 0;
-    if (unit != 0 && builder->type == (unit == TORNADO_DAYS ? TORNADO_TYPE_INT32 : TORNADO_TYPE_INT64)) {
+    if (unit != 0 &&
+        builder->type == (unit == TORNADO_DAYS ? TORNADO_TYPE_INT32 : TORNADO_TYPE_INT64)) {
         return times[unit / TORNADO_DAYS - 1];
     }
     if (builder->kind == TND_KIND_STRING && form->is_text) {
@@ -91,7 +92,8 @@ static const char *plain_format_of(const tnd_builder *builder) {
     return builder->kind == TND_KIND_MAP ? "+m" : formats[builder->type];
 }
 
-static void write_union_format(const tnd_builder *builder, const tnd_buffer *types, tnd_buffer *format) {
+static void write_union_format(const tnd_builder *builder, const tnd_buffer *types,
+                               tnd_buffer *format) {
     const char *codes = builder->form != NULL ? tnd_text_at(types, builder->form->codes) : NULL;
     append_text(format, builder->type == TORNADO_TYPE_DENSE_UNION ? "+ud" : "+us");
     for (size_t i = 0; i < builder->child_count; i++) {
@@ -101,7 +103,8 @@ static void write_union_format(const tnd_builder *builder, const tnd_buffer *typ
     }
 }
 
-static void write_arrow_format(const tnd_builder *builder, const tnd_buffer *types, tnd_buffer *format) {
+static void write_arrow_format(const tnd_builder *builder, const tnd_buffer *types,
+                               tnd_buffer *format) {
     const tnd_form *form = builder->form;
     if (form != NULL && form->format != 0) {
         append_text(format, tnd_text_at(types, form->format));
@@ -111,7 +114,8 @@ static void write_arrow_format(const tnd_builder *builder, const tnd_buffer *typ
         bool is_wide = builder->type == TORNADO_TYPE_INT256;
         append_numeral(format, is_wide ? "d:76," : "d:38,", tnd_scale_of(form->is.meaning));
         append_text(format, is_wide ? ",256" : "");
-    } else if (form != NULL && (builder->type == TORNADO_TYPE_FIXED_BYTES || builder->type == TORNADO_TYPE_FIXED_LIST)) {
+    } else if (form != NULL && (builder->type == TORNADO_TYPE_FIXED_BYTES ||
+                                builder->type == TORNADO_TYPE_FIXED_LIST)) {
         append_numeral(format, builder->kind == TND_KIND_LIST ? "+w:" : "w:", (long)form->width);
     } else {
         append_text(format, plain_format_of(builder));
@@ -130,7 +134,8 @@ static void append_metadata_text(tnd_buffer *metadata, const char *text) {
     append_text(metadata, text);
 }
 
-static void write_arrow_metadata(const tnd_builder *builder, const tnd_buffer *types, tnd_buffer *metadata) {
+static void write_arrow_metadata(const tnd_builder *builder, const tnd_buffer *types,
+                                 tnd_buffer *metadata) {
     if (builder->kind == TND_KIND_VARIANT) {
         const int32_t pairs = 1;
         tnd_append(metadata, &pairs, sizeof pairs);
@@ -150,7 +155,8 @@ typedef struct field_role {
 } field_role;
 
 static field_role role_of_child(const tnd_builder *parent, field_role parent_role, size_t index) {
-    field_role role = {NULL, index, parent->kind == TND_KIND_MAP, parent_role.is_entry && index == 0};
+    field_role role = {NULL, index, parent->kind == TND_KIND_MAP,
+                       parent_role.is_entry && index == 0};
     role.name = role.is_entry                   ? "entries"
                 : parent_role.is_entry          ? (role.is_key ? "key" : "value")
                 : parent->kind == TND_KIND_LIST ? "item"
@@ -159,7 +165,8 @@ static field_role role_of_child(const tnd_builder *parent, field_role parent_rol
 }
 
 static tornado_status describe_builder(const tnd_builder *builder, const tnd_buffer *types,
-                                       field_role role, arrow_owner *owner, struct ArrowSchema *schema) {
+                                       field_role role, arrow_owner *owner,
+                                       struct ArrowSchema *schema) {
     tnd_buffer *format = &owner->parts[0];
     tnd_buffer *name = &owner->parts[1];
     tnd_buffer *metadata = &owner->parts[2];
@@ -174,7 +181,8 @@ static tornado_status describe_builder(const tnd_builder *builder, const tnd_buf
     schema->format = (const char *)format->bytes;
     schema->name = (const char *)name->bytes;
     schema->metadata = (const char *)metadata->bytes;
-    schema->flags = (role.is_entry || role.is_key) && builder->null_count == 0 ? 0 : ARROW_FLAG_NULLABLE;
+    schema->flags =
+        (role.is_entry || role.is_key) && builder->null_count == 0 ? 0 : ARROW_FLAG_NULLABLE;
     return format->status != TORNADO_OK ? format->status
            : name->status != TORNADO_OK ? name->status
                                         : metadata->status;
@@ -193,7 +201,8 @@ static tornado_status export_key_schema(const tnd_builder *builder, const tnd_bu
     tornado_status status = describe_builder(builder, types, role, owner, schema);
     for (size_t i = 0; status == TORNADO_OK && i < builder->child_count; i++) {
         schema->children[schema->n_children++] = &children[i];
-        status = export_key_schema(&builder->children[i], types, role_of_child(builder, role, i), &children[i]);
+        status = export_key_schema(&builder->children[i], types, role_of_child(builder, role, i),
+                                   &children[i]);
     }
     return status;
 }

@@ -23,7 +23,8 @@ static bool add_builder_children(const builder_plan *plan, tnd_builder *builder,
         builder->children = (tnd_builder *)tnd_allocate(plan->allocator, count * sizeof *builder);
     }
     for (; builder->children != NULL && builder->child_count < count; builder->child_count++) {
-        start_plain_builder(plan, &builder->children[builder->child_count], TND_KIND_NULL, TORNADO_TYPE_NULL);
+        start_plain_builder(plan, &builder->children[builder->child_count], TND_KIND_NULL,
+                            TORNADO_TYPE_NULL);
     }
     return builder->child_count == count;
 }
@@ -31,7 +32,8 @@ static bool add_builder_children(const builder_plan *plan, tnd_builder *builder,
 /* For numbers that did not come with a format. Arrow has integers of over 64 bits as decimals. */
 static tornado_type arrow_type_of_integers(tornado_type type, uint32_t meaning) {
     if (tnd_means_decimal(meaning) || tnd_is_big_integer(type)) {
-        return tnd_type_holds(TORNADO_TYPE_INT128, type) ? TORNADO_TYPE_INT128 : TORNADO_TYPE_INT256;
+        return tnd_type_holds(TORNADO_TYPE_INT128, type) ? TORNADO_TYPE_INT128
+                                                         : TORNADO_TYPE_INT256;
     }
     tornado_type of_times = meaning == TORNADO_DAYS ? TORNADO_TYPE_INT32 : TORNADO_TYPE_INT64;
     if (meaning != 0 && tnd_type_holds(of_times, type)) {
@@ -58,13 +60,15 @@ static bool has_built_offsets(tornado_type type) {
            type == TORNADO_TYPE_LIST32 || type == TORNADO_TYPE_LIST64;
 }
 
-static bool start_places(const builder_plan *plan, tnd_builder *parent, uint32_t first, size_t count);
+static bool start_places(const builder_plan *plan, tnd_builder *parent, uint32_t first,
+                         size_t count);
 
 static bool start_form(const builder_plan *plan, tnd_builder *builder, const tnd_form *form) {
     builder->form = form;
     builder->kind = (tnd_kind)form->is.kind;
     builder->type = type_to_build(plan, form);
-    builder->element_size = builder->type == TORNADO_TYPE_BOOL_BIT ? 1 : tnd_size_of_type(builder->type);
+    builder->element_size =
+        builder->type == TORNADO_TYPE_BOOL_BIT ? 1 : tnd_size_of_type(builder->type);
     if (has_built_offsets(builder->type)) {
         builder->element_size = sizeof(uint64_t);
         tnd_append_word(&builder->values, 0);
@@ -79,7 +83,11 @@ static bool start_place(const builder_plan *plan, tnd_builder *builder, const tn
     for (uint32_t link = place->forms; link != 0; link = tnd_form_at(types, link)->next) {
         count++;
     }
-    if (count <= 1) {
+    /* Out of its variant, a struct that stands alone would pass for the columns of a row. */
+    bool stays_variant = count == 1 && !tnd_layout_in(types)->is_struct &&
+                         place == tnd_column_place(types, 0) &&
+                         tnd_form_at(types, place->forms)->is.kind == TND_KIND_STRUCT;
+    if (count <= 1 && !stays_variant) {
         return count == 0 || start_form(plan, builder, tnd_form_at(types, place->forms));
     }
     builder->kind = TND_KIND_VARIANT;
@@ -92,10 +100,12 @@ static bool start_place(const builder_plan *plan, tnd_builder *builder, const tn
     return is_started;
 }
 
-static bool start_places(const builder_plan *plan, tnd_builder *parent, uint32_t first, size_t count) {
+static bool start_places(const builder_plan *plan, tnd_builder *parent, uint32_t first,
+                         size_t count) {
     bool is_started = add_builder_children(plan, parent, count);
     for (size_t i = 0; is_started && i < count; i++) {
-        is_started = start_place(plan, &parent->children[i], tnd_place_at(plan->types, tnd_nth_place(first, i)));
+        is_started = start_place(plan, &parent->children[i],
+                                 tnd_place_at(plan->types, tnd_nth_place(first, i)));
     }
     return is_started;
 }
@@ -140,7 +150,8 @@ static tnd_builder *choose_union_child(tnd_builder *builder, size_t child) {
         builder->status = row > INT32_MAX ? TORNADO_TOO_LARGE : builder->status;
         tnd_append(&builder->data, &narrow_row, sizeof narrow_row);
     }
-    for (size_t i = 0; builder->type == TORNADO_TYPE_SPARSE_UNION && i < builder->child_count; i++) {
+    for (size_t i = 0; builder->type == TORNADO_TYPE_SPARSE_UNION && i < builder->child_count;
+         i++) {
         if (i != child) {
             tnd_build_null(&builder->children[i]);
         }
@@ -204,7 +215,8 @@ void tnd_build_number(tnd_builder *builder, const tnd_big *number) {
         tnd_append_word(&builder->values, number->words[TND_BIG_ENDIAN ? size / 8 - 1 - w : w]);
     }
     if (size < 8) {
-        tnd_append(&builder->values, (const uint8_t *)&word + (TND_BIG_ENDIAN ? 8 - size : 0), size);
+        tnd_append(&builder->values, (const uint8_t *)&word + (TND_BIG_ENDIAN ? 8 - size : 0),
+                   size);
     }
     builder->length++;
 }
@@ -285,7 +297,8 @@ static void pack_built_booleans(tnd_builder *builder) {
 static void narrow_built_offsets(tnd_builder *builder) {
     uint8_t *offsets = builder->values.bytes;
     if (tnd_word_at(offsets, builder->length) > INT32_MAX) {
-        builder->type = builder->kind == TND_KIND_STRING ? TORNADO_TYPE_OFFSETS64 : TORNADO_TYPE_LIST64;
+        builder->type =
+            builder->kind == TND_KIND_STRING ? TORNADO_TYPE_OFFSETS64 : TORNADO_TYPE_LIST64;
         return;
     }
     for (size_t i = 0; i <= builder->length; i++) {

@@ -41,8 +41,9 @@ void tnd_build_number(tnd_builder *builder, const tnd_big *number);
 /* Ends a string or a list, whose bytes or elements have been added. */
 static inline void tnd_end_sequence(tnd_builder *builder) {
     if (builder->element_size > 0) {
-        tnd_append_word(&builder->values, builder->kind == TND_KIND_STRING ? builder->data.size
-                                                                           : builder->children->length);
+        tnd_append_word(&builder->values, builder->kind == TND_KIND_STRING
+                                              ? builder->data.size
+                                              : builder->children->length);
     }
     builder->length++;
 }

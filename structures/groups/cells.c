@@ -74,7 +74,8 @@ TND_INLINE void pack_padded_string(const uint8_t *bytes, size_t size, uint64_t *
 
 /* The sample lets the record alone tell most strings apart, which the guesses need. */
 TND_INLINE void pack_long_string(const uint8_t *bytes, size_t size, uint64_t *cell) {
-    uint64_t sample = tnd_stir(tnd_stir(0, tnd_load64(bytes + size / 2 - 4)), tnd_load64(bytes + size - 8));
+    uint64_t sample =
+        tnd_stir(tnd_stir(0, tnd_load64(bytes + size / 2 - 4)), tnd_load64(bytes + size - 8));
     cell[0] = tnd_load64(bytes);
     cell[1] = UINT64_C(0xff) << 56 | sample >> 40 << 32 | size;
 }
@@ -98,8 +99,10 @@ typedef struct padded_range {
 } padded_range;
 
 static padded_range padded_range_of(const tornado_column *column) {
-    bool has_offsets = column->type == TORNADO_TYPE_OFFSETS32 || column->type == TORNADO_TYPE_OFFSETS64;
-    size_t size = has_offsets ? (size_t)tnd_last_offset(column) : column->length * tnd_element_size(column);
+    bool has_offsets =
+        column->type == TORNADO_TYPE_OFFSETS32 || column->type == TORNADO_TYPE_OFFSETS64;
+    size_t size =
+        has_offsets ? (size_t)tnd_last_offset(column) : column->length * tnd_element_size(column);
     padded_range range = {0, 0};
     if (size >= 16 && column->type != TORNADO_TYPE_BYTES) {
         range.first = (uintptr_t)(has_offsets ? column->data : tnd_elements(column));
@@ -115,12 +118,14 @@ TND_INLINE unsigned pack_strings_of(tnd_key_block *block, const tnd_cursor *curs
     const padded_range padded = padded_range_of(&column);
     unsigned spills = NO_SPILL;
     uint64_t *cell = cells.first;
-    for (size_t i = 0, first = cursor->first, count = cursor->count; i < count; i++, cell += cells.stride) {
+    for (size_t i = 0, first = cursor->first, count = cursor->count; i < count;
+         i++, cell += cells.stride) {
         if (!is_plain && tnd_is_null(cursor, i)) {
             mark_cell(cells.place, cell, TND_CELL_NULL);
             continue;
         }
-        tornado_bytes string = tnd_string_at(&column, type, is_plain ? first + i : tnd_element_of(cursor, i));
+        tornado_bytes string =
+            tnd_string_at(&column, type, is_plain ? first + i : tnd_element_of(cursor, i));
         const uint8_t *bytes = (const uint8_t *)string.data;
         if (string.size <= TND_SHORT_STRING) {
             if ((uintptr_t)bytes - padded.first < padded.count) {
@@ -187,15 +192,16 @@ static unsigned pack_scalar(const tnd_scalar *scalar, const tnd_place *place, ui
 }
 
 /* A union is NULL if its value is. */
-static bool is_null_value(const tnd_column_loops *loops, const tnd_key_column *column, size_t element) {
+static bool is_null_value(const tnd_column_loops *loops, const tnd_key_column *column,
+                          size_t element) {
     while (column != NULL && column->is.kind == TND_KIND_UNION) {
         column = tnd_resolve_choice(loops, column, &element);
     }
     return column == NULL;
 }
 
-static unsigned pack_any_cells(const tnd_key_column *column,
-                               const tnd_cursor *cursor, cell_column cells) {
+static unsigned pack_any_cells(const tnd_key_column *column, const tnd_cursor *cursor,
+                               cell_column cells) {
     unsigned spills = NO_SPILL;
     for (size_t i = 0; i < cursor->count; i++) {
         uint64_t *cell = cells.first + i * cells.stride;
@@ -273,7 +279,8 @@ static bool holds_plain_numbers(const tnd_key_column *column, const tnd_place *p
 
 /* Columns and rows */
 
-static void start_column_cursor(tnd_packer *packer, const tnd_key_column *column, tnd_cursor *cursor) {
+static void start_column_cursor(tnd_packer *packer, const tnd_key_column *column,
+                                tnd_cursor *cursor) {
     *cursor = packer->rows;
     cursor->words = packer->elements;
     if (cursor->scattered) {
@@ -282,7 +289,8 @@ static void start_column_cursor(tnd_packer *packer, const tnd_key_column *column
     tnd_enter_column(cursor, column->view.column);
 }
 
-static unsigned pack_column(tnd_packer *packer, const tnd_key_column *column, const tnd_place *place) {
+static unsigned pack_column(tnd_packer *packer, const tnd_key_column *column,
+                            const tnd_place *place) {
     cell_column cells = {place, packer->records + place->cell_word,
                          tnd_layout_in(&packer->input->types)->words};
     tnd_cursor cursor;
@@ -347,8 +355,8 @@ static void mark_null_rows(tnd_packer *packer, const tnd_key_layout *layout) {
     }
 }
 
-static void append_to_tail(tnd_encoder *encoder, const tnd_key_column *column, const tnd_place *place,
-                           const uint64_t *cell, size_t row) {
+static void append_to_tail(tnd_encoder *encoder, const tnd_key_column *column,
+                           const tnd_place *place, const uint64_t *cell, size_t row) {
     if (place->cell == TND_NO_CELL || tnd_cell_has_mark(place, cell, TND_CELL_ESCAPE)) {
         tnd_encode_row(encoder, column, row);
     } else if (place->cell == TND_CELL_OF_STRINGS && tnd_is_long_string(cell)) {
@@ -373,7 +381,8 @@ static tornado_status write_tails(tnd_packer *packer, size_t words) {
     packer->encoder.is_spelling = false;
     bytes->size = 0;
     size_t row = 0;
-    for (; row < block->count && bytes->size < ENOUGH_TAIL_BYTES && bytes->status == TORNADO_OK; row++) {
+    for (; row < block->count && bytes->size < ENOUGH_TAIL_BYTES && bytes->status == TORNADO_OK;
+         row++) {
         size_t before = bytes->size;
         limit_next_key(bytes);
         for (size_t i = 0; i < input->width && !tnd_is_null(&packer->rows, row); i++) {
@@ -407,8 +416,9 @@ tornado_status tnd_pack_block(tnd_packer *packer, size_t first, size_t count) {
     unsigned all_spills = NO_SPILL;
     for (size_t i = 0; input->columns != NULL && i < input->width; i++) {
         const tnd_place *place = tnd_column_place(&input->types, i);
-        unsigned spills = place->cell == TND_NO_CELL ? (unsigned)SPILLS_VALUES
-                                                     : pack_column(packer, &input->columns[i], place);
+        unsigned spills = place->cell == TND_NO_CELL
+                              ? (unsigned)SPILLS_VALUES
+                              : pack_column(packer, &input->columns[i], place);
         input->columns[i].spills = spills != NO_SPILL;
         spilling += spills != NO_SPILL;
         all_spills |= spills;
@@ -439,7 +449,8 @@ void tnd_start_packer(tnd_packer *packer, tnd_key_input *input, const tnd_column
     memset(&packer->rows, 0, sizeof packer->rows);
     packer->rows.loops = packer->encoder.loops = loops;
     packer->rows.words = packer->row_numbers;
-    packer->encoder.bytes = tnd_buffer_of(allocator, packer->bytes_at_hand, sizeof packer->bytes_at_hand);
+    packer->encoder.bytes =
+        tnd_buffer_of(allocator, packer->bytes_at_hand, sizeof packer->bytes_at_hand);
     packer->encoder.entries = tnd_buffer_of(allocator, NULL, 0);
 }
 

@@ -4,7 +4,9 @@
 
 #include "column/view/members.h"
 
-enum { ENCODED_AT_ONCE = 32 }; /* elements of a list: their numbers lie in a frame of the recursion */
+enum {
+    ENCODED_AT_ONCE = 32
+}; /* elements of a list: their numbers lie in a frame of the recursion */
 
 /* Following one value */
 
@@ -78,7 +80,8 @@ static void encode_integer(tnd_buffer *bytes, const tnd_big *number) {
     }
 }
 
-TND_NOINLINE void encode_scalar(tnd_encoder *encoder, const tnd_key_column *column, size_t element) {
+TND_NOINLINE void encode_scalar(tnd_encoder *encoder, const tnd_key_column *column,
+                                size_t element) {
     tnd_buffer *bytes = &encoder->bytes;
     tnd_scalar scalar;
     tnd_read_scalar(column, element, encoder->is_spelling, &scalar);
@@ -114,7 +117,8 @@ static void encode_elements(tnd_encoder *encoder, const tnd_key_column *column, 
         for (size_t i = 0; i < count; i++) {
             size_t element = tnd_element_of(&cursor, i);
             const tnd_key_column *holder =
-                tnd_is_null(&cursor, i) ? NULL : tnd_resolve_variants(encoder->loops, column, &element);
+                tnd_is_null(&cursor, i) ? NULL
+                                        : tnd_resolve_variants(encoder->loops, column, &element);
             encode_value(encoder, holder, element);
         }
     }

@@ -30,9 +30,10 @@ const tnd_key_column *tnd_resolve_choice(const tnd_column_loops *loops,
                                          const tnd_key_column *column, size_t *element);
 
 /* From an element that is not NULL. */
-static inline const tnd_key_column *tnd_resolve_variants(const tnd_column_loops *loops,
-                                           const tnd_key_column *column, size_t *element) {
-    return column->is.kind == TND_KIND_VARIANT ? tnd_resolve_choice(loops, column, element) : column;
+static inline const tnd_key_column *
+tnd_resolve_variants(const tnd_column_loops *loops, const tnd_key_column *column, size_t *element) {
+    return column->is.kind == TND_KIND_VARIANT ? tnd_resolve_choice(loops, column, element)
+                                               : column;
 }
 
 /* Appends the value in a row of the column. A failure is in the status of `bytes`. */

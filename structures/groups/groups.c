@@ -6,10 +6,11 @@
 
 static tornado_status describe_shortage(tornado_status status, tornado_error *error) {
     if (status == TORNADO_TOO_LARGE) {
-        tnd_describe(error,
-                     "there are at most %lu groups, of at most %lu bytes each, and they must fit in "
-                     "the address space",
-                     (unsigned long)TORNADO_GROUPS_MAX_SIZE, (unsigned long)TORNADO_GROUPS_MAX_KEY_SIZE);
+        tnd_describe(
+            error,
+            "there are at most %lu groups, of at most %lu bytes each, and they must fit in "
+            "the address space",
+            (unsigned long)TORNADO_GROUPS_MAX_SIZE, (unsigned long)TORNADO_GROUPS_MAX_KEY_SIZE);
     } else if (status == TORNADO_NO_MEMORY) {
         tnd_describe(error, "out of memory for the groups");
     }
@@ -31,15 +32,18 @@ static tornado_status start_groups(tornado_groups *groups, const tornado_hasher 
         options.allocator = &groups->allocator;
         tornado_status status = tornado_create_random(&options, &groups->own_hasher);
         if (status != TORNADO_OK) {
-            return TND_FAIL(error, status, "cannot make the groups' hasher: %s", tornado_status_text(status));
+            return TND_FAIL(error, status, "cannot make the groups' hasher: %s",
+                            tornado_status_text(status));
         }
         hasher = groups->own_hasher;
     }
     tnd_start_store(&groups->store, hasher, &groups->allocator);
     tnd_start_bytes_by_id(&groups->spellings, &groups->allocator);
     /* With room for one record of any types, change_record_layout cannot fail. */
-    bool has_room = tnd_reserve_buffer(&groups->store.records, TND_MOST_RECORD_WORDS * sizeof(uint64_t));
-    return describe_shortage(has_room ? tnd_reserve_slots(&groups->store, 1) : TORNADO_NO_MEMORY, error);
+    bool has_room =
+        tnd_reserve_buffer(&groups->store.records, TND_MOST_RECORD_WORDS * sizeof(uint64_t));
+    return describe_shortage(has_room ? tnd_reserve_slots(&groups->store, 1) : TORNADO_NO_MEMORY,
+                             error);
 }
 
 tornado_status tornado_groups_create(const tornado_hasher *hasher,
@@ -97,10 +101,12 @@ size_t tornado_groups_memory_size(const tornado_groups *groups) {
     size_t size = sizeof *groups + store->index.memory + 2 * TND_CACHE_LINE +
                   tnd_buffer_memory(&store->records) + tnd_memory_by_id(&store->tails) +
                   tnd_memory_by_id(&groups->spellings);
-    for (const tnd_types_version *each = groups->version; each->earlier != NULL; each = each->earlier) {
+    for (const tnd_types_version *each = groups->version; each->earlier != NULL;
+         each = each->earlier) {
         size += sizeof *each + TND_CACHE_LINE + tnd_buffer_memory(&each->types);
     }
-    return size + (groups->own_hasher != NULL ? groups->own_hasher->allocated_size + TND_CACHE_LINE : 0);
+    return size +
+           (groups->own_hasher != NULL ? groups->own_hasher->allocated_size + TND_CACHE_LINE : 0);
 }
 
 static tornado_status reserve_records(tnd_store *store, size_t capacity) {
@@ -109,7 +115,8 @@ static tornado_status reserve_records(tnd_store *store, size_t capacity) {
     return store->records.status;
 }
 
-tornado_status tornado_groups_reserve(tornado_groups *groups, size_t capacity, tornado_error *error) {
+tornado_status tornado_groups_reserve(tornado_groups *groups, size_t capacity,
+                                      tornado_error *error) {
     if (groups == NULL) {
         return refuse_null_groups(error);
     }
@@ -238,9 +245,12 @@ static tornado_status keep_types(tornado_groups *groups, const tnd_buffer *types
     if (known->size == types->size && memcmp(known->bytes, types->bytes, types->size) == 0) {
         return TORNADO_OK;
     }
-    tnd_types_version version = {tnd_buffer_of(&groups->allocator, NULL, 0), first_id, groups->version};
+    tnd_types_version version = {tnd_buffer_of(&groups->allocator, NULL, 0), first_id,
+                                 groups->version};
     tnd_append(&version.types, types->bytes, types->size);
-    void *kept = version.types.status == TORNADO_OK ? tnd_allocate(&groups->allocator, sizeof version) : NULL;
+    void *kept = version.types.status == TORNADO_OK
+                     ? tnd_allocate(&groups->allocator, sizeof version)
+                     : NULL;
     if (kept == NULL) {
         tnd_free_buffer(&version.types);
         return TORNADO_NO_MEMORY;
@@ -282,13 +292,15 @@ static void find_only_null(const tornado_groups *groups, const groups_call *call
     const tnd_key_block *block = &call->packer.block;
     const tnd_place *first = tnd_column_place(&call->input.types, 0);
     for (size_t row = 0; row < block->count; row++) {
-        bool is_null = tnd_cell_has_mark(first, block->records + row * layout->words, tnd_null_row_mark(layout));
+        bool is_null = tnd_cell_has_mark(first, block->records + row * layout->words,
+                                         tnd_null_row_mark(layout));
         ids[row] = is_null && groups->store.size > 0 ? 0 : TORNADO_GROUPS_ABSENT;
     }
 }
 
 tornado_status tornado_groups_find(const tornado_groups *groups, const tornado_column *columns,
-                                   size_t width, size_t count, uint32_t *ids, tornado_error *error) {
+                                   size_t width, size_t count, uint32_t *ids,
+                                   tornado_error *error) {
     if (ids == NULL && count > 0) {
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "the array for the ids is NULL");
     }

@@ -49,7 +49,8 @@ static void take_form(tnd_key_input *input, tnd_key_column *column, const tnd_fo
     column->is_converted =
         by_value && form->label == 0 &&
         (kind == TND_KIND_INTEGER || kind == TND_KIND_FLOAT || kind == TND_KIND_INTERVAL);
-    input->has_spellings |= column->is_converted || kind == TND_KIND_INTERVAL || kind == TND_KIND_MAP;
+    input->has_spellings |=
+        column->is_converted || kind == TND_KIND_INTERVAL || kind == TND_KIND_MAP;
 }
 
 static void name_place(tnd_buffer *types, uint32_t place, const tnd_source *source) {
@@ -67,7 +68,6 @@ static tornado_status admit_column(tnd_key_input *input, tnd_key_column *column,
     tnd_buffer *types = &input->types;
     const tornado_column *values = column->view.values;
     bool is_variant = column->is.kind == TND_KIND_VARIANT;
-    name_place(types, place, source);
     tornado_status status = types->status;
     uint32_t form = 0;
     if (is_variant) {
@@ -81,6 +81,9 @@ static tornado_status admit_column(tnd_key_input *input, tnd_key_column *column,
     for (size_t i = 0; status == TORNADO_OK && i < column->child_count; i++) {
         tnd_source child = tnd_child(tnd_children_of(values), i);
         uint32_t below = is_variant ? place : tnd_nth_place(tnd_form_at(types, form)->children, i);
+        name_place(types, below, &child);
+        /* Two lists in a variant have one form, whatever their elements are. */
+        tnd_place_at(types, below)->is_mixed |= tnd_place_at(types, place)->is_mixed;
         status = admit_column(input, &column->children[i], &child, below, depth + 1, fault);
         status = tnd_place_fault(status, depth + 1, tnd_children_of(values), i, fault);
     }
@@ -99,9 +102,9 @@ static tornado_status admit_columns(tnd_key_input *input, const tnd_children *so
                                     tornado_error *error) {
     uint32_t width = tnd_layout_in(&input->types)->width;
     if (input->width != width) {
-        return TND_FAIL(error, TORNADO_MISMATCH, "the rows have %lu column%s, but the groups have %lu",
-                        (unsigned long)input->width, input->width == 1 ? "" : "s",
-                        (unsigned long)width);
+        return TND_FAIL(
+            error, TORNADO_MISMATCH, "the rows have %lu column%s, but the groups have %lu",
+            (unsigned long)input->width, input->width == 1 ? "" : "s", (unsigned long)width);
     }
     for (size_t i = 0; i < width; i++) {
         tnd_fault fault;
@@ -109,6 +112,7 @@ static tornado_status admit_columns(tnd_key_input *input, const tnd_children *so
         fault.cause.message[0] = 0;
         tnd_source source = tnd_child(sources, i);
         uint32_t place = tnd_nth_place(tnd_layout_in(&input->types)->columns, i);
+        name_place(&input->types, place, &source);
         tornado_status status = admit_column(input, &input->columns[i], &source, place, 0, &fault);
         if (status != TORNADO_OK) {
             return tnd_blame(status, "column", i, &source, &fault.cause, error);

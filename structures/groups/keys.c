@@ -16,16 +16,18 @@ static tornado_status check_key_range(const tornado_groups *groups, size_t first
     }
     size_t size = groups->store.size;
     if (first > size || count > size - first) {
-        return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "%llu keys from the id %llu pass the %llu groups",
-                        (unsigned long long)count, (unsigned long long)first, (unsigned long long)size);
+        return TND_FAIL(
+            error, TORNADO_BAD_ARGUMENT, "%llu keys from the id %llu pass the %llu groups",
+            (unsigned long long)count, (unsigned long long)first, (unsigned long long)size);
     }
     return TORNADO_OK;
 }
 
 static tornado_status describe_key_failure(tornado_status status, tornado_error *error) {
     if (status == TORNADO_TOO_LARGE) {
-        tnd_describe(error, "the keys do not fit their layout: a map or a union has 2^31 members, "
-                            "or for Arrow a union has a code above 127 or an interval 2^63 nanoseconds");
+        tnd_describe(error,
+                     "the keys do not fit their layout: a map or a union has 2^31 members, "
+                     "or for Arrow a union has a code above 127 or an interval 2^63 nanoseconds");
     } else if (status != TORNADO_OK) {
         tnd_describe(error, "out of memory for a copy of the keys");
     }
@@ -34,7 +36,8 @@ static tornado_status describe_key_failure(tornado_status status, tornado_error 
 
 /* The caller owes a tnd_free_builder. */
 static tornado_status build_keys(const tornado_groups *groups, size_t first, size_t count,
-                                 bool for_arrow, const tornado_allocator *allocator, tnd_builder *root) {
+                                 bool for_arrow, const tornado_allocator *allocator,
+                                 tnd_builder *root) {
     const tnd_buffer *types = &groups->version->types;
     tornado_status status = tnd_start_builder(root, types, for_arrow, allocator);
     if (status == TORNADO_OK && count > 0) {
@@ -54,11 +57,13 @@ static uint32_t flags_of_builder(const tnd_builder *builder) {
                                                : 0;
 }
 
-static void describe_buffers(tnd_builder *builder, const tnd_buffer *types, tornado_column *column) {
+static void describe_buffers(tnd_builder *builder, const tnd_buffer *types,
+                             tornado_column *column) {
     *column = tornado_column_of(builder->type, builder->values.bytes, builder->length);
     column->flags = flags_of_builder(builder);
     column->validity = builder->validity.bytes;
-    column->data = builder->child_count > 0 ? (const void *)builder->child_columns : builder->data.bytes;
+    column->data =
+        builder->child_count > 0 ? (const void *)builder->child_columns : builder->data.bytes;
     column->width = builder->form != NULL ? builder->form->width : 0;
     if (builder->type == TORNADO_TYPE_FIXED_BYTES) {
         column->values = builder->data.bytes;
@@ -66,7 +71,8 @@ static void describe_buffers(tnd_builder *builder, const tnd_buffer *types, torn
         column->values = builder->child_columns;
         column->width = builder->child_count;
     } else if (tnd_is_union(builder->type)) {
-        builder->union_buffers[0] = builder->form != NULL ? tnd_text_at(types, builder->form->codes) : NULL;
+        builder->union_buffers[0] =
+            builder->form != NULL ? tnd_text_at(types, builder->form->codes) : NULL;
         builder->union_buffers[1] = builder->data.bytes;
         column->buffers = builder->union_buffers;
         column->buffer_count = 2;
@@ -74,10 +80,12 @@ static void describe_buffers(tnd_builder *builder, const tnd_buffer *types, torn
     }
 }
 
-static bool describe_as_column(tnd_builder *builder, const tnd_buffer *types, tornado_column *column) {
+static bool describe_as_column(tnd_builder *builder, const tnd_buffer *types,
+                               tornado_column *column) {
     bool has_memory = true;
     if (builder->child_count > 0) {
-        builder->child_columns = (tornado_column *)tnd_allocate(types->allocator, builder->child_count * sizeof *column);
+        builder->child_columns =
+            (tornado_column *)tnd_allocate(types->allocator, builder->child_count * sizeof *column);
         has_memory = builder->child_columns != NULL;
     }
     describe_buffers(builder, types, column);
@@ -104,9 +112,9 @@ tornado_status tornado_groups_keys(const tornado_groups *groups, size_t first, s
     owned->types = tnd_buffer_of(&owned->allocator, NULL, 0);
     tnd_append(&owned->types, groups->version->types.bytes, groups->version->types.size);
     status = build_keys(groups, first, count, false, &owned->allocator, &owned->root);
-    if (status == TORNADO_OK &&
-        (owned->types.status != TORNADO_OK ||
-         !describe_as_column(builder_to_give(&owned->types, &owned->root), &owned->types, &owned->column))) {
+    if (status == TORNADO_OK && (owned->types.status != TORNADO_OK ||
+                                 !describe_as_column(builder_to_give(&owned->types, &owned->root),
+                                                     &owned->types, &owned->column))) {
         status = TORNADO_NO_MEMORY;
     }
     if (status == TORNADO_OK) {

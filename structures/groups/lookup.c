@@ -78,10 +78,12 @@ TND_INLINE size_t guess_by_records(const tnd_store *store, const tnd_key_block *
         doubtful += is_wrong[i];
     }
     for (size_t i = 0; i < doubtful; i++) {
-        ids[missed[i]] = index.guesses[tnd_first_guess(&index, records + missed[i] * words, words) ^ 1];
+        ids[missed[i]] =
+            index.guesses[tnd_first_guess(&index, records + missed[i] * words, words) ^ 1];
     }
     for (size_t i = 0; i < doubtful; i++) {
-        is_wrong[i] = records_differ(stored + ids[missed[i]] * words, records + missed[i] * words, words);
+        is_wrong[i] =
+            records_differ(stored + ids[missed[i]] * words, records + missed[i] * words, words);
     }
     size_t wrong = 0;
     for (size_t i = 0; i < doubtful; i++) {
@@ -161,7 +163,8 @@ TND_INLINE size_t skip_other_marks(const tnd_key_index *index, size_t place, uin
 }
 
 /* Finds the likely slot of each open key from `first`, and fetches the key that it leads to. */
-TND_NOINLINE void scout_slots(const tnd_store *store, bool has_tails, size_t first, open_keys *open) {
+TND_NOINLINE void scout_slots(const tnd_store *store, bool has_tails, size_t first,
+                              open_keys *open) {
     const tnd_key_index index = store->index;
     const size_t count = open->count;
     const size_t words = store->words;
@@ -175,7 +178,8 @@ TND_NOINLINE void scout_slots(const tnd_store *store, bool has_tails, size_t fir
             TND_PREFETCH(&index.slots[tnd_first_place(&index, open->hashes[i + TND_SLOTS_AHEAD])]);
         }
         uint32_t hash = open->hashes[i];
-        size_t place = skip_other_marks(&index, tnd_first_place(&index, hash), tnd_slot_mark(&index, hash));
+        size_t place =
+            skip_other_marks(&index, tnd_first_place(&index, hash), tnd_slot_mark(&index, hash));
         open->places[i] = (uint32_t)place;
         likely_ids[likely] = (index.slots[place] & tnd_id_bits(&index)) - 1;
         likely += index.slots[place] != 0;
@@ -210,7 +214,8 @@ TND_INLINE void find_open_keys(const tnd_store *store, const tnd_key_block *bloc
                                const open_keys *open, uint32_t *TND_RESTRICT ids) {
     const tnd_key_index index = store->index;
     for (size_t i = 0; i < open->count; i++) { /* an empty slot gives TORNADO_GROUPS_ABSENT */
-        ids[open->rows[i]] = (*settle_slot(store, &index, block, shape, open, i) & tnd_id_bits(&index)) - 1;
+        ids[open->rows[i]] =
+            (*settle_slot(store, &index, block, shape, open, i) & tnd_id_bits(&index)) - 1;
     }
 }
 
@@ -230,7 +235,8 @@ void tnd_find_key_block(const tnd_store *store, const tnd_key_block *block, unsi
 
 /* Goes through the open keys from `first`, and stops early at a new one that it has no room for. */
 TND_INLINE size_t insert_open_keys(tnd_store *store, const tnd_key_block *block, key_shape shape,
-                                   const open_keys *open, size_t first, uint32_t *TND_RESTRICT ids) {
+                                   const open_keys *open, size_t first,
+                                   uint32_t *TND_RESTRICT ids) {
     const tnd_key_index index = store->index;
     const size_t record_size = shape.words * sizeof(uint64_t);
     const size_t room = tnd_min(index.capacity, store->records.capacity / record_size);
@@ -264,7 +270,8 @@ TND_NOINLINE size_t insert_keys_while_room(tnd_store *store, const tnd_key_block
     if (block->has_tails || store->words > 2) {
         return store->words == 2
                    ? insert_open_keys(store, block, shape_of(2, true), open, first, ids)
-                   : insert_open_keys(store, block, shape_of(store->words, block->has_tails), open, first, ids);
+                   : insert_open_keys(store, block, shape_of(store->words, block->has_tails), open,
+                                      first, ids);
     }
     return store->words == 2 ? insert_open_keys(store, block, shape_of(2, false), open, first, ids)
                              : insert_open_keys(store, block, shape_of(1, false), open, first, ids);
@@ -277,7 +284,8 @@ static tornado_status make_room_for_key(tnd_store *store) {
     }
     size_t record_size = store->words * sizeof(uint64_t);
     bool is_full = store->records.capacity - store->records.size < record_size;
-    return is_full && tnd_grow_buffer(&store->records, record_size) ? TORNADO_OK : TORNADO_NO_MEMORY;
+    return is_full && tnd_grow_buffer(&store->records, record_size) ? TORNADO_OK
+                                                                    : TORNADO_NO_MEMORY;
 }
 
 tornado_status tnd_insert_key_block(tnd_store *store, const tnd_key_block *block, unsigned *pause,

@@ -62,7 +62,8 @@ static tnd_big length_of_interval(tornado_type type, const uint8_t *at) {
     tnd_big rest = tnd_big_of(0, false);
     if (type == TORNADO_TYPE_INTERVAL_MILLIS) {
         days = first;
-        rest = in_nanoseconds(tnd_big_of(tnd_number_at(at, 1, 4, true), true), TORNADO_MILLISECONDS);
+        rest =
+            in_nanoseconds(tnd_big_of(tnd_number_at(at, 1, 4, true), true), TORNADO_MILLISECONDS);
     } else if (type != TORNADO_TYPE_INTERVAL_MONTHS) {
         days += tnd_number_at(at, 1, 4, true);
         rest = in_nanoseconds(tnd_big_of(tnd_word_at(at, 1), true),

@@ -52,8 +52,10 @@ TND_INLINE tornado_bytes tnd_string_at(const tornado_column *column, tornado_typ
         } else if (type == TORNADO_TYPE_POINTER_VIEW) {
             string.data = tnd_pointer_at(view + TND_VIEW_POINTER_AT);
         } else {
-            const void *buffer = column->buffers[tnd_number_at(view + TND_VIEW_BUFFER_AT, 0, 4, false)];
-            string.data = (const uint8_t *)buffer + tnd_number_at(view + TND_VIEW_OFFSET_AT, 0, 4, false);
+            const void *buffer =
+                column->buffers[tnd_number_at(view + TND_VIEW_BUFFER_AT, 0, 4, false)];
+            string.data =
+                (const uint8_t *)buffer + tnd_number_at(view + TND_VIEW_OFFSET_AT, 0, 4, false);
         }
     }
     return string;

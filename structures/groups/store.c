@@ -23,7 +23,8 @@ bool tnd_add_bytes_of_id(tnd_bytes_by_id *all, size_t id, tornado_bytes bytes) {
     tnd_buffer *bounds = &all->bounds;
     uint64_t needed = 8 * ((uint64_t)id + 2);
     if ((needed > bounds->capacity && !tnd_grow_buffer(bounds, needed - bounds->size)) ||
-        (bytes.size > all->bytes.capacity - all->bytes.size && !tnd_grow_buffer(&all->bytes, bytes.size))) {
+        (bytes.size > all->bytes.capacity - all->bytes.size &&
+         !tnd_grow_buffer(&all->bytes, bytes.size))) {
         return false;
     }
     while (bounds->size + 8 < needed) {
@@ -104,7 +105,8 @@ void tnd_hash_keys(const tnd_store *store, const tnd_key_block *block, const uin
     tornado_hash32_u64(store->hasher, keys, count, hashes);
 }
 
-TND_NOINLINE void hash_stored_keys(const tnd_store *store, size_t first, size_t count, uint32_t *hashes) {
+TND_NOINLINE void hash_stored_keys(const tnd_store *store, size_t first, size_t count,
+                                   uint32_t *hashes) {
     tnd_key_block block;
     block.records = tnd_stored_records(store) + first * store->words;
     block.count = count;
@@ -122,7 +124,8 @@ static void refill_guesses(const tnd_store *store) {
     if (index.guesses != NULL) {
         memset(index.guesses, 0, 2 * index.capacity * sizeof *index.guesses);
         for (size_t id = 0; id < store->size; id++) {
-            tnd_note_guess(&index, tnd_stored_records(store) + id * store->words, store->words, (uint32_t)id);
+            tnd_note_guess(&index, tnd_stored_records(store) + id * store->words, store->words,
+                           (uint32_t)id);
         }
     }
 }

@@ -97,7 +97,8 @@ TND_INLINE uint64_t tnd_stir(uint64_t state, uint64_t word) {
     return ((state << 32 | state >> 32) ^ word) * UINT64_C(0x9e3779b97f4a7c15);
 }
 
-TND_INLINE size_t tnd_first_guess(const tnd_key_index *index, const uint64_t *record, size_t words) {
+TND_INLINE size_t tnd_first_guess(const tnd_key_index *index, const uint64_t *record,
+                                  size_t words) {
     uint64_t state = 0;
     for (size_t w = 0; w < words; w++) {
         state = tnd_stir(state, record[w]);

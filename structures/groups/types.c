@@ -61,7 +61,8 @@ static const struct ArrowSchema *schema_of_values(const tnd_source *source) {
     const struct ArrowSchema *schema = source->schema;
     for (const tornado_column *column = source->column; column != NULL;
          column = column->dictionary) {
-        schema = column->type == TORNADO_TYPE_ARROW ? (const struct ArrowSchema *)column->data : NULL;
+        schema =
+            column->type == TORNADO_TYPE_ARROW ? (const struct ArrowSchema *)column->data : NULL;
     }
     while (schema != NULL && (schema->dictionary != NULL || strcmp(schema->format, "+r") == 0)) {
         schema = schema->dictionary != NULL ? schema->dictionary : schema->children[1];
@@ -238,14 +239,16 @@ static void name_integers(const tnd_form_class *is, tornado_error *name) {
 static tornado_error name_form(const tnd_form_class *is, tornado_bytes label) {
     static const char *const kinds[] = {"NULLs", "",     "floats",  "strings", "",
                                         "lists", "maps", "structs", "unions"};
-    static const char *const intervals[] = {"months", "milliseconds", "microseconds", "nanoseconds"};
+    static const char *const intervals[] = {"months", "milliseconds", "microseconds",
+                                            "nanoseconds"};
     tornado_error name;
     if (label.size > 0) {
         tnd_describe(&name, "%.*s", (int)tnd_min(label.size, 40), (const char *)label.data);
     } else if (is->kind == TND_KIND_INTEGER) {
         name_integers(is, &name);
     } else if (is->kind == TND_KIND_INTERVAL) {
-        tnd_describe(&name, "intervals in %s", intervals[is->meaning - TORNADO_TYPE_INTERVAL_MONTHS]);
+        tnd_describe(&name, "intervals in %s",
+                     intervals[is->meaning - TORNADO_TYPE_INTERVAL_MONTHS]);
     } else if (is->kind >= TND_KIND_STRUCT) {
         tnd_describe(&name, "%s of %lu", kinds[is->kind], (unsigned long)is->child_count);
     } else {
@@ -271,11 +274,13 @@ static bool is_same_form(const tnd_buffer *types, const tnd_form *form, const of
            (label.size == 0 || memcmp(label.data, offer->label.data, label.size) == 0);
 }
 
-static uint32_t add_form(tnd_buffer *types, const offered_form *offer, const tornado_column *values) {
+static uint32_t add_form(tnd_buffer *types, const offered_form *offer,
+                         const tornado_column *values) {
     tnd_form form = offer->form;
     form.format = keep_text(types, offer->format);
     if (offer->metadata != NULL) {
-        form.metadata = tnd_add_to_types(types, offer->metadata, tnd_metadata_size(offer->metadata));
+        form.metadata =
+            tnd_add_to_types(types, offer->metadata, tnd_metadata_size(offer->metadata));
     }
     if (offer->label.size > 0) { /* with the size that metadata has before each text */
         form.label =
@@ -284,7 +289,8 @@ static uint32_t add_form(tnd_buffer *types, const offered_form *offer, const tor
     if (form.is.kind == TND_KIND_UNION && tnd_union_codes(values) != NULL) {
         form.codes = tnd_add_to_types(types, tnd_union_codes(values), values->width);
     }
-    form.children = tnd_add_to_types(types, NULL, (uint64_t)form.is.child_count * sizeof(tnd_place));
+    form.children =
+        tnd_add_to_types(types, NULL, (uint64_t)form.is.child_count * sizeof(tnd_place));
     return tnd_add_to_types(types, &form, sizeof form);
 }
 

@@ -87,7 +87,8 @@ static inline const char *tnd_text_at(const tnd_buffer *types, uint32_t link) {
 
 /* Whether the types say nothing yet: then the only group that there can be is NULL. */
 static inline bool tnd_types_are_open(const tnd_buffer *types) {
-    return types->size == 0 || (!tnd_layout_in(types)->is_struct && tnd_column_place(types, 0)->forms == 0);
+    return types->size == 0 ||
+           (!tnd_layout_in(types)->is_struct && tnd_column_place(types, 0)->forms == 0);
 }
 
 /* Adds a copy of the bytes, or zeros for NULL, and a NUL. Returns the link, or 0 on a failure. */

@@ -3,7 +3,8 @@
 #include "cells.h"
 
 /* Returns what is left of the tail, here and below. */
-static const uint8_t *unpack_string(tnd_builder *builder, const uint64_t *cell, const uint8_t *tail) {
+static const uint8_t *unpack_string(tnd_builder *builder, const uint64_t *cell,
+                                    const uint8_t *tail) {
     bool is_long = tnd_is_long_string(cell);
     size_t size = (size_t)(is_long ? (uint32_t)cell[1] : cell[1] >> 56);
     uint8_t *room = tnd_extend_buffer(&builder->data, size + 16);
@@ -19,8 +20,8 @@ static const uint8_t *unpack_string(tnd_builder *builder, const uint64_t *cell, 
     return is_long ? tail + (size - TND_STRING_HEAD) : tail;
 }
 
-static const uint8_t *unpack_cell(tnd_builder *builder, const tnd_place *place, const uint64_t *cell,
-                                  const uint8_t *tail) {
+static const uint8_t *unpack_cell(tnd_builder *builder, const tnd_place *place,
+                                  const uint64_t *cell, const uint8_t *tail) {
     if (place->cell == TND_NO_CELL || tnd_cell_has_mark(place, cell, TND_CELL_ESCAPE)) {
         return tnd_build_encoded(builder, tail);
     }
@@ -69,10 +70,13 @@ void tnd_unpack_keys(const tornado_groups *groups, size_t first, size_t count, t
             continue;
         }
         tornado_bytes spelling = tnd_bytes_of_id(&groups->spellings, id);
-        const uint8_t *at = (const uint8_t *)(spelling.size > 0 ? spelling : tnd_bytes_of_id(&store->tails, id)).data;
+        const uint8_t *at =
+            (const uint8_t *)(spelling.size > 0 ? spelling : tnd_bytes_of_id(&store->tails, id))
+                .data;
         for (size_t i = 0; i < root->child_count; i++) {
             at = spelling.size > 0 ? tnd_build_encoded(&root->children[i], at)
-                                   : unpack_cell(&root->children[i], &places[i], record + places[i].cell_word, at);
+                                   : unpack_cell(&root->children[i], &places[i],
+                                                 record + places[i].cell_word, at);
         }
         root->length++;
     }

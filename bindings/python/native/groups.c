@@ -34,9 +34,10 @@ static PyObject *create_groups(PyObject *Py_UNUSED(module), PyObject *hasher_cap
 
 static PyObject *describe_groups(PyObject *Py_UNUSED(module), PyObject *capsule) {
     tornado_groups *groups;
-    return to_groups(capsule, &groups) ? Py_BuildValue("nn", (Py_ssize_t)tornado_groups_size(groups),
-                                                       (Py_ssize_t)tornado_groups_memory_size(groups))
-                                       : NULL;
+    return to_groups(capsule, &groups)
+               ? Py_BuildValue("nn", (Py_ssize_t)tornado_groups_size(groups),
+                               (Py_ssize_t)tornado_groups_memory_size(groups))
+               : NULL;
 }
 
 /* Named columns go as a struct, so that a table of one column gives its keys back as a table. */
@@ -109,7 +110,8 @@ static PyObject *export_keys(PyObject *Py_UNUSED(module), PyObject *arguments) {
     if (array_capsule) {
         tornado_status status;
         tornado_error error = {{0}};
-        WITHOUT_GIL(status = tornado_groups_keys_arrow(groups, (size_t)first, (size_t)count, schema, array, &error));
+        WITHOUT_GIL(status = tornado_groups_keys_arrow(groups, (size_t)first, (size_t)count, schema,
+                                                       array, &error));
         pair = status == TORNADO_OK ? PyTuple_Pack(2, schema_capsule, array_capsule)
                                     : raise_status(status, &error);
     }
@@ -131,7 +133,8 @@ static PyObject *layout_of(const struct ArrowArray *array) {
         PyObject *child = layout_of(array->children[i]);
         is_made = child && PyTuple_SetItem(children, i, child) == 0;
     }
-    PyObject *layout = is_made ? Py_BuildValue("LOO", (long long)array->length, buffers, children) : NULL;
+    PyObject *layout =
+        is_made ? Py_BuildValue("LOO", (long long)array->length, buffers, children) : NULL;
     Py_XDECREF(buffers);
     Py_XDECREF(children);
     return layout;
