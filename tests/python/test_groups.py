@@ -294,7 +294,7 @@ def test_the_example_joins_as_duckdb_does(root, tmp_path):
     rows = duckdb.read_csv(tmp_path / "rows.csv", header=False, columns=columns)
     shops, orders = (rows.filter(f"kind = '{k}'").set_alias(k + "s") for k in ("shop", "order"))
     for side in (shops, orders):
-        total, named, distinct = side.aggregate("count(*), count(town), count(DISTINCT town)").fetchone()
+        total, named, distinct = side.aggregate("count(*), count(town), count(DISTINCT town)").fetchall()[0]
         assert total > named > distinct
     expected = shops.join(orders, "shops.town = orders.town").project("shops.n, orders.n").fetchall()
     assert len(expected) > 10_000
