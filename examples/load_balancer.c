@@ -31,6 +31,7 @@ static void start_server(ring *all, const tornado_hasher *hasher, uint32_t serve
 static size_t settle(ring *all) {
     size_t moved = rebalance(all);
     size_t servers = all->points.count / POINTS_OF_A_SERVER;
+    check(servers > 0, "no server is running");
     size_t cap = (all->keys.count * (100 + SLACK_PERCENT) + 100 * servers - 1) / (100 * servers);
     size_t loads[RING_SERVERS] = {0};
     for (size_t i = 0; i < all->keys.count; i++) {

@@ -87,7 +87,7 @@ TORNADO_API void tornado_succinct_destroy(tornado_succinct *succinct);
 TORNADO_API uint64_t tornado_succinct_hash(const tornado_succinct *succinct, uint64_t key);
 
 /* These write the hash of keys[i] to hashes[i], faster than one by one, since their cache misses
- * overlap. They keep the contract of tornado_hash64_u64, with 8 KiB more stack. */
+ * overlap. They keep the contract of tornado_hash64_u64, with 13 KiB more stack. */
 TORNADO_API void tornado_succinct_hash_u64(const tornado_succinct *succinct, const uint64_t *keys,
                                            size_t count, uint64_t *hashes);
 TORNADO_API void tornado_succinct_hash_i64(const tornado_succinct *succinct, const int64_t *keys,
