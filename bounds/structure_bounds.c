@@ -5,6 +5,7 @@
 #include "bounds.h"
 #include "tornadohash/bounds.h"
 #include "tornadohash/hll.h"
+#include "tornadohash/sample.h"
 #include "tornadohash/similarity.h"
 
 /* The failure probability that the parameters suggested in a refusal meet. */
@@ -100,7 +101,8 @@ static tornado_status check_question(const structure_question *asked, tornado_er
     case TORNADO_STRUCTURE_SIMILARITY:
         return check_structure_size("the bins", asked->size, 1, TORNADO_SIMILARITY_MAX_BINS, error);
     case TORNADO_STRUCTURE_SAMPLE:
-        return check_structure_size("the sample's size", asked->size, 1, UINT32_MAX, error);
+        return check_structure_size("the sample's size", asked->size, TORNADO_SAMPLE_MIN_SIZE,
+                                    TORNADO_SAMPLE_MAX_SIZE, error);
     default:
         return TND_FAIL(error, TORNADO_BAD_ARGUMENT, "%d is no tornado_structure",
                         (int)asked->structure);

@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from running import lines, message_of, output, run
+from running import USAGE, lines, message_of, output, refusal, run
 
 
 def bound(words):
@@ -30,6 +30,21 @@ def uniformity(keys, char_bits=8, derived=4, mix_bits=0):
         ("--keys 64 --delta 0.5", (math.exp(0.5) / 1.5**1.5) ** 64 + uniformity(64)),
         ("--keys 1e6 --load 8", math.exp(7) / 8**8 + uniformity(1)),
         ("--keys 4096 --bins 1024 --load 12", (math.exp(2) / 3**3) ** 4 + uniformity(4)),
+        ("--keys 1e6 --type string:256", math.comb(10**6, 2) / 2**64),
+        ("--keys 1e6 --type string:257", math.comb(10**6, 2) * 41 / 2**64),
+        ("--keys 1000 --type row,list:1000,string:40", math.comb(1000, 2) * 523 / 2**64),
+        ("--keys 1000 --type map:10", math.comb(1000, 2) * 290 / 2**64),
+        ("--keys 100 --structure hll --delta 0.1", uniformity(100)),
+        (
+            "--keys 1024 --structure groups --delta 0.2 --char-bits 16",
+            uniformity(1024, char_bits=16),
+        ),
+        (
+            "--keys 1e9 --structure table --delta 0.2 --char-bits 16 --derived 6",
+            2**-16
+            + 6 * math.exp(-(2**16) * (0.2 / 15) ** 2)
+            + 61 * math.log2(1e9) * uniformity(2**15, char_bits=16, derived=6),
+        ),
     ],
 )
 def test_each_bound_is_its_formula(words, expected):
@@ -60,6 +75,8 @@ def test_picked_parameters_meet_the_failure_probability(keys, allowed):
         ("--keys 100", 1),
         ("--keys 1e6 --failure 1e-9", 1),
         ("--keys 64 --delta 0.5", 1),
+        ("--keys 1e5 --mix-bits 20 --derived 8 --delta 0.1 --parts 4", 1),
+        ("--keys 1e9 --structure hll --delta 0.05 --failure 0.01", 1),
         ("--keys 1e5 --mix-bits 20 --derived 8 --delta 0.1", 0),
         ("--keys 1e5 --mix-bits 20 --derived 8 --load 9", 0),
     ],
@@ -80,9 +97,73 @@ def test_text_has_the_numbers_of_json():
         ("--keys 129", "128"),
         ("--keys 129 --json", "char_bits"),
         ("--keys 1e12 --failure 0.1", "keys"),
+        ("--keys 2 --derived 1", "needs 2 or more"),
+        ("--keys 1e6 --structure hll --delta 0.05", "would give a bound"),
+        ("--keys 1e9 --structure similarity --bins 1000 --delta 0.1 --failure 0.1", "power of two"),
+        ("--keys 100 --rate 0.1 --delta 0.1", "more than 900"),
+        ("--keys 1e10 --type string:9", "too many"),
     ],
 )
 def test_outside_the_conditions_there_is_no_number(words, cause):
     result = run("bound", *words.split())
     assert cause in message_of(result)
     assert result.stdout == b""
+
+
+@pytest.mark.parametrize("share", ["--rate 0.125", "--parts 8", "--parts 8 --derived 0"])
+def test_a_sample_or_a_partition_gets_chebyshevs_bound(share):
+    result = bound(f"--keys 1e8 --delta 0.01 {share}")
+    assert result["failure_probability"] == pytest.approx(7 / (0.01**2 * 1e8), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("structure", "size_name", "default", "larger"),
+    [
+        ("hll", "precision", 14, 18),
+        ("similarity", "bins", 1024, 2**18),
+        ("sample", "size", 4096, 2**20),
+    ],
+)
+def test_parameters_are_picked_for_a_sketch_of_its_size(structure, size_name, default, larger):
+    words = f"--keys 1e12 --structure {structure} --delta 0.05"
+    picked = bound(f"{words} --failure 0.01")
+    assert picked[size_name] == default and picked["failure_probability"] <= 0.01
+    assert bound(f"{words} --derived {picked['derived']} --mix-bits {picked['mix_bits']}") == picked
+    for_larger = bound(f"{words} --failure 0.01 --{size_name} {larger}")
+    assert for_larger["mix_bits"] > picked["mix_bits"]
+
+
+@pytest.mark.parametrize("rate", [0.1, 0.01, 0.001])
+def test_a_filters_proved_rate_is_near_the_one_that_it_was_made_for(rate):
+    result = bound(f"--keys 1e6 --structure filter --rate {rate}")
+    assert rate / 2 < result["failure_probability"] < 2 * rate
+    assert 1 < result["filter_size"] * 8 / (1e6 * -math.log2(rate)) < 3
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--rate 0.1", "--rate needs --delta"),
+        ("--rate 2 --delta 1", "below 1"),
+        ("--rate 0.1 --parts 4 --delta 1", "--rate cannot be used with --parts"),
+        ("--parts 4 --delta 1 --query-keys 1", "--parts cannot be used with --query-keys"),
+        ("--size 9", "--size needs --structure"),
+        ("--structure bloom", "table|groups|hll"),
+        ("--structure hll", "--structure needs --delta"),
+        ("--structure hll --delta 1 --bins 4", "hll takes --precision"),
+        ("--structure hll --delta 1 --precision 3", "from 4 to 18"),
+        ("--structure table --delta 1 --size 4", "takes no size"),
+        ("--structure table --delta 1 --load 4", "cannot be used with --load"),
+        ("--structure filter", "--structure needs --rate"),
+        ("--structure filter --rate 0.1 --delta 1", "a filter takes --rate"),
+        ("--type string:9 --delta 1", "--type cannot be used with --delta"),
+        ("--type list:2,row", "only the first layer"),
+        ("--type " + ",".join(["list:1"] * 67), "66 layers"),
+        *(
+            (f"--type={text}", f"not '{text}'")
+            for text in ("", "string", "string:-1", "rows", "row,", "list:1e3", f"map:{2**64}")
+        ),
+    ],
+)
+def test_a_mistaken_question_names_its_cause(words, cause):
+    assert cause in refusal("bound", "--keys=9", *words.split(), status=USAGE)

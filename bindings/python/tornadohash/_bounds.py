@@ -2,12 +2,31 @@
 
 Each probability is over truly random tables, for distinct keys that do not depend on them.
 Outside a theorem's conditions, or where it gives 1 or more, ValueError names the condition.
+The paper's theorems need `derived` of 2 or more.
 """
 
-from typing import TypedDict
+from collections.abc import Sequence
+from typing import Literal, TypeAlias, TypedDict
 
 from . import _native
 from ._arguments import options, real, whole
+
+__all__ = [
+    "Options",
+    "chaining_bound",
+    "chebyshev_bound",
+    "chernoff_bound",
+    "choose_options",
+    "choose_structure_options",
+    "collision_bound",
+    "memory_size",
+    "stream_size",
+    "structure_bound",
+    "uniformity_bound",
+]
+
+Structure: TypeAlias = Literal["table", "groups", "hll", "similarity", "sample"]
+Layer: TypeAlias = Literal["row"] | tuple[Literal["list", "map", "string"], int]
 
 
 class Options(TypedDict):
@@ -46,6 +65,8 @@ def chernoff_bound(
 
     Selection may depend on a key, its hash and the hashes of `query_keys` fixed keys, which are
     always selected and count among the `keys`.
+
+    The paper proves this for tornado. With `mix_bits` it uses the bound, but gives no proof.
     """
     queries = whole("query_keys", query_keys, 64)
     return _native.chernoff_bound(
@@ -56,9 +77,84 @@ def chernoff_bound(
 def chaining_bound(
     keys: int, bins: int, load: int, *, char_bits: int = 8, derived: int = 4, mix_bits: int = 0
 ) -> float:
-    """Bounds the probability that one given bin of `bins` gets `load` or more of `keys` keys."""
+    """Bounds the probability that one given bin of `bins` gets `load` or more of `keys` keys.
+
+    It follows from `chernoff_bound`, and shares its caveat about `mix_bits`.
+    """
     counts = whole("keys", keys, 64), whole("bins", bins, 64), whole("load", load, 64)
     return _native.chaining_bound(options(char_bits, derived, mix_bits), *counts)
+
+
+def chebyshev_bound(keys: float, share: float, delta: float) -> float:
+    """Bounds the probability that a sample or a partition is too large or too small.
+
+    That is, that it misses its `share` of `keys` distinct keys by a fraction `delta` or more. The
+    share is the sample's rate, or 1 / parts. The bound holds for all parameters.
+    """
+    return _native.chebyshev_bound(real("keys", keys), real("share", share), real("delta", delta))
+
+
+def _question(
+    structure: Structure, size: int | None, keys: float, delta: float
+) -> tuple[str, int, float, float]:
+    chosen_size = 0 if size is None else whole("size", size, 64, least=1)
+    return structure, chosen_size, real("keys", keys), real("delta", delta)
+
+
+def structure_bound(
+    structure: Structure,
+    keys: float,
+    delta: float,
+    *,
+    size: int | None = None,
+    char_bits: int = 8,
+    derived: int = 4,
+    mix_bits: int = 0,
+) -> float:
+    """Bounds the probability that a structure with up to `keys` distinct keys is worse than ideal.
+
+    Ideal is a fully random function on a fraction `delta` more or fewer keys; for "similarity", on
+    sets whose similarity is off by `delta`. `size` is a sketch's precision, bins or size, by
+    default that of its class. The default parameters then cover 128 keys only.
+    """
+    question = _question(structure, size, keys, delta)
+    return _native.structure_bound(options(char_bits, derived, mix_bits), *question)
+
+
+def choose_structure_options(
+    structure: Structure,
+    keys: float,
+    delta: float,
+    failure_probability: float,
+    *,
+    size: int | None = None,
+) -> Options:
+    """The parameters with the smallest tables whose `structure_bound` is low enough."""
+    char_bits, derived, mix_bits = _native.choose_structure_options(
+        *_question(structure, size, keys, delta), real("failure_probability", failure_probability)
+    )
+    return Options(char_bits=char_bits, derived=derived, mix_bits=mix_bits)
+
+
+def _layer(layer: Layer) -> tuple[str, int]:
+    match layer:
+        case "row":
+            return "row", 0
+        case (str(kind), size):
+            return kind, whole(f"the size of a {kind}", size, 64)
+    raise TypeError(f"a layer must be 'row' or a pair such as ('string', 40), not {layer!r}")
+
+
+def collision_bound(values: float, layers: Sequence[Layer]) -> float:
+    """Bounds the probability that any two of `values` different values get one 64-bit key.
+
+    The layers lead into the type, with the most elements, entries or bytes of each. Rows with a
+    list of strings might be `["row", ("list", 1000), ("string", 40)]`. A struct is a list of its
+    fields, and a number needs no layer. Add the result to the other bounds.
+    """
+    if isinstance(layers, str):
+        raise TypeError(f"layers must be a list such as ['row', ('string', 40)], not {layers!r}")
+    return _native.collision_bound(real("values", values), tuple(map(_layer, layers)))
 
 
 def stream_size(*, char_bits: int = 8, derived: int = 4, mix_bits: int = 0) -> int:

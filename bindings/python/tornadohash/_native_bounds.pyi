@@ -1,0 +1,13 @@
+def chebyshev_bound(keys: float, share: float, delta: float, /) -> float: ...
+def collision_bound(values: float, layers: tuple[tuple[str, int], ...], /) -> float: ...
+def structure_bound(
+    options: tuple[int, int, int, str | None],
+    structure: str,
+    size: int,
+    keys: float,
+    delta: float,
+    /,
+) -> float: ...
+def choose_structure_options(
+    structure: str, size: int, keys: float, delta: float, failure_probability: float, /
+) -> tuple[int, int, int]: ...
