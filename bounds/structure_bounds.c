@@ -37,8 +37,9 @@ static double probing_bound(const tnd_layout *layout, const structure_question *
 static double unfilled_bound(const structure_question *asked, double mean) {
     double size = (double)asked->size;
     if (asked->structure == TORNADO_STRUCTURE_SAMPLE) {
-        /* Chernoff's lower tail. The estimate reads the word after the `size` least. */
-        return mean > size ? exp(-(mean - size) * (mean - size) / (2 * mean)) : 1;
+        /* Chernoff's lower tail on the different 63-bit words: the estimate reads size + 1. */
+        double words = mean * (1 - asked->keys / ALL_KEYS);
+        return words > size ? exp(-(words - size) * (words - size) / (2 * words)) : 1;
     }
     double cells = asked->structure == TORNADO_STRUCTURE_HLL ? ldexp(1, (int)asked->size) : size;
     return cells * exp(-mean / cells);
