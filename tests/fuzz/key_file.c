@@ -91,8 +91,8 @@ static void check_text(memory_file file, input_options options) {
     check_recoded(file, options, &plain);
     for (size_t i = 0; i < file.size; i++) {
         /* The model knows nothing of what spreadsheets write. */
-        if (file.bytes[i] >= 0x80 ||
-            (options.form == FORM_INTEGERS && memchr("\".,;=", file.bytes[i], 5) != NULL)) {
+        bool is_sign = file.bytes[i] != 0 && strchr("\".,;=", file.bytes[i]) != NULL;
+        if (file.bytes[i] >= 0x80 || (options.form == FORM_INTEGERS && is_sign)) {
             return;
         }
     }
