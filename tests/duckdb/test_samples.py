@@ -5,6 +5,7 @@ import math
 import c_library
 import pyarrow as pa
 import pytest
+import tornadohash
 
 ROWS = 5000
 
@@ -25,6 +26,19 @@ def test_a_rate_of_any_numeric_type_keeps_what_the_format_says(db, rate):
     expected = [keeps(hash_, number) for hash_ in c_library.hashes(0, pa.array(range(ROWS)))]
     assert column(db, f"tornado_sample_of({rate}, i)") == expected
     assert column(db, "tornado_sample($1, $2, i)", [0, number]) == expected
+
+
+def test_python_keeps_the_same_values_and_rows(db):
+    source = (
+        f"SELECT nullif(i % 900, 7) AS a, 'k' || i AS b, [i, NULL] AS c FROM range({ROWS}) r(i)"
+    )
+    table, hasher = db.sql(source).to_arrow_table(), tornadohash.Hasher(5)
+    for values, mask in [
+        *((name, hasher.sample(table[name], 0.2)) for name in "abc"),
+        ("a, b, c", hasher.sample_rows(table, 0.2)),
+    ]:
+        found = db.execute(f"SELECT tornado_sample(5, 0.2, {values}) FROM ({source})").fetchall()
+        assert [kept for (kept,) in found] == mask.tolist()
 
 
 def test_seed_and_rate_may_vary_by_row_and_be_null(db):
