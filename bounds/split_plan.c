@@ -33,7 +33,7 @@ static tornado_status choose_group_bits(uint64_t keys, uint64_t mean_group_size,
                         "no parameters cover a mean_group_size above %lu, such as %.0f",
                         (unsigned long)TND_MOST_UNIFORM_KEYS, (double)mean_group_size);
     }
-    uint64_t mean = mean_group_size != 0 ? mean_group_size : DEFAULT_MEAN_GROUP_SIZE;
+    uint64_t mean = mean_group_size != 0 ? mean_group_size : (uint64_t)DEFAULT_MEAN_GROUP_SIZE;
     for (*group_bits = 0; *group_bits <= MOST_PLANNED_GROUP_BITS; ++*group_bits) {
         if (keys <= mean << *group_bits) {
             return TORNADO_OK;

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include <tornadohash.h>
-#include <tornadohash/collisions.h>
 
 #include "commands.h"
 #include "messages.h"

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include <tornadohash.h>
-#include <tornadohash/collisions.h>
 
 static PyObject *uniformity_bound(PyObject *Py_UNUSED(module), PyObject *arguments) {
     tornado_options options;
