@@ -77,23 +77,39 @@ static bool views_are_inline(const uint8_t *views, size_t count) {
 }
 
 /* For consecutive rows without NULLs. It has no branch on a row, and names no fault. */
-TND_INLINE bool views_are_sound(const tnd_cursor *cursor, tornado_type type) {
+TND_INLINE bool views_are_sound(const tnd_cursor *cursor, size_t row, size_t end_row,
+                                tornado_type type) {
     const tornado_column column = *cursor->column;
     const uint8_t *views = tnd_elements(&column);
-    if (type != TORNADO_TYPE_BYTES &&
-        views_are_inline(views + TND_VIEW_BYTES * cursor->first, cursor->count)) {
+    size_t first = cursor->first + row;
+    if (row == end_row || (type != TORNADO_TYPE_BYTES &&
+                           views_are_inline(views + TND_VIEW_BYTES * first, end_row - row))) {
         return true;
     }
     size_t faults = 0;
-    for (size_t i = cursor->first, end = i + cursor->count; i < end; i++) {
+    for (size_t i = first, end = cursor->first + end_row; i < end; i++) {
         faults |= is_bad_view(&column, views, i, type);
     }
     return faults == 0;
 }
 
+/* Takes consecutive rows from each NULL to the next. */
+TND_INLINE bool views_between_nulls_are_sound(const tnd_cursor *cursor, tornado_type type) {
+    bool sound = true;
+    size_t row = 0;
+    for (size_t first = 0; cursor->has_nulls && first < cursor->count; first += 64) {
+        for (uint64_t nulls = ~cursor->valid[first / 64]; nulls != 0; nulls &= nulls - 1) {
+            size_t null_row = first + tnd_trailing_zeros(nulls);
+            sound &= views_are_sound(cursor, row, null_row, type);
+            row = null_row + 1;
+        }
+    }
+    return sound && views_are_sound(cursor, row, cursor->count, type);
+}
+
 TND_INLINE tornado_status check_views(const tnd_cursor *cursor, tornado_type type,
                                       tornado_error *error) {
-    if (!cursor->scattered && !cursor->has_nulls && views_are_sound(cursor, type)) {
+    if (!cursor->scattered && views_between_nulls_are_sound(cursor, type)) {
         return TORNADO_OK;
     }
     const uint8_t *views = tnd_elements(cursor->column);
