@@ -25,6 +25,7 @@ STRINGS = {
     "strings1to24": "strings of 1 to 24 bytes",
     "strings1to24_same": "strings of 1 to 24 bytes, always the same",
     "strings25to128": "strings of 25 to 128 bytes",
+    "strings25to128_memory": "2 million strings of 25 to 128 bytes",
     "strings36": "strings of 36 bytes",
     "strings4096": "strings of 4 KiB",
     "views1to12": "views of 1 to 12 bytes",

@@ -6,21 +6,23 @@
 namespace bench {
 
 const Strings &Strings::of(Sizes sizes) {
-    static std::map<std::array<size_t, 4>, Strings> made;
-    return made.try_emplace({sizes.least, sizes.most, sizes.step, sizes.vectors}, sizes)
+    static std::map<std::array<size_t, 5>, Strings> made;
+    return made
+        .try_emplace({sizes.least, sizes.most, sizes.step, sizes.vectors, sizes.share_bytes}, sizes)
         .first->second;
 }
 
 Strings::Strings(Sizes sizes)
-    : vectors_(scaled(sizes.vectors * batch_keys) / batch_keys), bytes_(batch_keys * sizes.most),
-      buffer_(bytes_.data()), buffer_size_(static_cast<int64_t>(bytes_.size())) {
+    : vectors_(scaled(sizes.vectors * batch_keys) / batch_keys),
+      bytes_((sizes.share_bytes ? 1 : vectors_) * batch_keys * sizes.most), buffer_(bytes_.data()),
+      buffer_size_(static_cast<int64_t>(bytes_.size())) {
     for (size_t at = 0; at < bytes_.size(); at += sizeof(uint64_t)) {
         uint64_t word = random_at(at);
         std::memcpy(&bytes_[at], &word, sizeof word);
     }
     size_t choices = (sizes.most - sizes.least) / sizes.step + 1;
     for (size_t vector = 0; vector < vectors_; vector++) {
-        offsets_.push_back(0);
+        offsets_.push_back(sizes.share_bytes || vector == 0 ? 0 : offsets_.back());
         for (size_t row = 0; row < batch_keys; row++) {
             size_t choice = random_at(offsets_.size()) % choices;
             auto size = static_cast<int32_t>(sizes.least + sizes.step * choice);

@@ -15,10 +15,11 @@ struct Sizes {
 
     size_t least, most, step = 1;
     size_t vectors = least == most ? 1 : unlearnable_rows / batch_keys; // a call takes the next
+    bool share_bytes = true; // or each vector has its own, so that they outgrow the caches
 };
 
-// Vectors of strings in three layouts. Every vector cuts the same random bytes at sizes of its own,
-// so that the bytes stay in the cache however many vectors there are.
+// Vectors of strings in three layouts. As a rule every vector cuts the same random bytes at sizes
+// of its own, so that the bytes stay in the cache however many vectors there are.
 class Strings {
   public:
     // Made on first use and then shared.
@@ -57,6 +58,7 @@ constexpr StringCase string_cases[] = {
     {"strings1to24", TORNADO_TYPE_OFFSETS32, {1, 24}},
     {"strings1to24_same", TORNADO_TYPE_OFFSETS32, {1, 24, 1, 1}},
     {"strings25to128", TORNADO_TYPE_OFFSETS32, {25, 128}},
+    {"strings25to128_memory", TORNADO_TYPE_OFFSETS32, {25, 128, 1, 1024, false}},
     {"strings36", TORNADO_TYPE_OFFSETS32, {36, 36}},
     {"strings4096", TORNADO_TYPE_OFFSETS32, {4096, 4096}},
     {"views1to12", TORNADO_TYPE_POINTER_VIEW, {1, 12}},
