@@ -75,7 +75,7 @@ static size_t drop_known_mixes(const tornado_sample *sketch, uint64_t null_mix, 
     for (size_t i = 0; i < count; i++) {
         uint64_t mix = mixes[i];
         mixes[kept] = mix;
-        kept += !tnd_bottom_plainly_holds(&store, mix >> 1) & (mix != null_mix);
+        kept += mix != null_mix && !tnd_bottom_plainly_holds(&store, mix >> 1);
     }
     return kept;
 }

@@ -156,7 +156,8 @@ class Hasher:
         """For each value or row, whether a sample of this share of the distinct ones keeps it.
 
         Equal values, NULLs too, are kept or dropped together in every table, so samples can be
-        joined. A lower rate's sample lies inside a higher rate's. `chebyshev_bound` bounds its size.
+        joined. A lower rate's sample lies inside a higher rate's. `chebyshev_bound` bounds the
+        number of distinct values kept, for any hasher.
         """
         return self._sample(Rows.of(values, threads), rate, out)
 

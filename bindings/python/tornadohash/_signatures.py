@@ -29,7 +29,8 @@ def _holds_any_like_lists(values: Any) -> bool:
 
 def _as_lists(values: Any) -> Any:
     """Makes a list of each set or tuple of a column, and of each row of a matrix."""
-    if isinstance(values, getattr(sys.modules.get("pandas"), "Series", ())):
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(values, pandas.Series):
         is_changed = values.dtype == object and _holds_any_like_lists(values)
         return values.map(_listed) if is_changed else values
     if isinstance(values, np.ndarray):
