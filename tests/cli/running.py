@@ -105,4 +105,5 @@ def known_functions():
         elif kind != "#":
             function.answers.setdefault(kind, []).append(values)
     assert functions
-    return functions
+    # The sanitizers make each run slow to start, and meet every function in the C suites.
+    return functions[:2] if SANITIZED else functions
