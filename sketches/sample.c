@@ -85,6 +85,7 @@ static void offer_mixes(tnd_bottom *store, const uint64_t *mixes, size_t count, 
     uint64_t threshold = store->threshold;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): it loses count of the mixes that were kept */
         uint64_t word = (swaps_halves ? rotate_hash(mixes[i], 32) : mixes[i]) >> 1;
         words[kept] = word;
         kept += word < threshold;
