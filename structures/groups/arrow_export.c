@@ -81,12 +81,12 @@ static const char *plain_format_of(const tnd_builder *builder) {
     /* clang-format on */
     static const char times[][5] = {"tdD", "tss:", "tsm:", "tsu:", "tsn:"};
     const tnd_form *form = builder->form;
-    uint32_t unit = builder->kind == TND_KIND_INTEGER ? form->is.meaning : 0;
+    uint32_t unit = form != NULL && builder->kind == TND_KIND_INTEGER ? form->is.meaning : 0;
     if (unit != 0 &&
         builder->type == (unit == TORNADO_DAYS ? TORNADO_TYPE_INT32 : TORNADO_TYPE_INT64)) {
         return times[unit / TORNADO_DAYS - 1];
     }
-    if (builder->kind == TND_KIND_STRING && form->is_text) {
+    if (form != NULL && form->is_text) {
         return builder->type == TORNADO_TYPE_OFFSETS32 ? "u" : "U";
     }
     return builder->kind == TND_KIND_MAP ? "+m" : formats[builder->type];

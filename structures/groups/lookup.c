@@ -153,7 +153,8 @@ static void list_open_keys(const tnd_store *store, const tnd_key_block *block, u
 
 /* Slots */
 
-/* From `place` to the next slot that is empty or has the hash's mark. */
+/* From `place` to the next slot that is empty or has the hash's mark. Taking the first steps
+ * without a branch measured no faster. */
 TND_INLINE size_t skip_other_marks(const tnd_key_index *index, size_t place, uint32_t mark) {
     uint32_t id_bits = tnd_id_bits(index);
     while ((index->slots[place] != 0) & ((index->slots[place] ^ mark) > id_bits)) {
@@ -181,11 +182,10 @@ TND_NOINLINE void scout_slots(const tnd_store *store, bool has_tails, size_t fir
         size_t place =
             skip_other_marks(&index, tnd_first_place(&index, hash), tnd_slot_mark(&index, hash));
         open->places[i] = (uint32_t)place;
-        likely_ids[likely] = (index.slots[place] & tnd_id_bits(&index)) - 1;
-        likely += index.slots[place] != 0;
-    }
-    for (size_t i = 0; i < likely; i++) {
-        TND_PREFETCH(tnd_stored_records(store) + likely_ids[i] * words);
+        uint32_t number = index.slots[place] & tnd_id_bits(&index);
+        likely_ids[likely] = number - (number != 0);
+        TND_PREFETCH(tnd_stored_records(store) + likely_ids[likely] * words);
+        likely += number != 0;
     }
     if (has_tails) {
         fetch_tails(&store->tails, likely_ids, likely);

@@ -181,6 +181,10 @@ static long precision_of_format(const char *format) {
     return format != NULL && format[0] == 'd' ? strtol(format + 2, NULL, 10) : INT32_MAX;
 }
 
+static bool is_date64(const char *format) {
+    return format != NULL && strcmp(format, "tdm") == 0;
+}
+
 static uint32_t keep_text(tnd_buffer *types, const char *text) {
     return text != NULL ? tnd_add_to_types(types, text, strlen(text)) : 0;
 }
@@ -188,7 +192,11 @@ static uint32_t keep_text(tnd_buffer *types, const char *text) {
 static void widen_integers(tnd_buffer *types, tnd_form *form, const offered_form *offer) {
     tornado_type ours = (tornado_type)form->type;
     tornado_type theirs = (tornado_type)offer->form.type;
-    long our_digits = precision_of_format(tnd_text_at(types, form->format));
+    const char *our_format = tnd_text_at(types, form->format);
+    if (is_date64(our_format) && !is_date64(offer->format)) {
+        form->format = 0; /* the dates become timestamps */
+    }
+    long our_digits = precision_of_format(our_format);
     long their_digits = precision_of_format(offer->format);
     if (tnd_type_holds(ours, theirs) && our_digits >= their_digits) {
         return;
@@ -197,7 +205,7 @@ static void widen_integers(tnd_buffer *types, tnd_form *form, const offered_form
     form->type = (uint32_t)(holds_ours                     ? theirs
                             : tnd_type_holds(ours, theirs) ? ours
                                                            : signed_type_for(ours, theirs));
-    form->format = holds_ours && their_digits >= our_digits ? keep_text(types, offer->format) : 0;
+    form->format = holds_ours && their_digits >= our_digits && !is_date64(offer->format) ? keep_text(types, offer->format) : 0;
     form->metadata = 0;
 }
 

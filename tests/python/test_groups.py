@@ -201,6 +201,20 @@ def test_types_widen(groups):
     assert pa.array(groups.keys()).equals(pa.array([None, 200, -56], pa.int16()))
 
 
+def test_dates_widen_to_timestamps(groups):
+    groups.insert(pa.array([0], pa.date64()))
+    assert ids(pa.array([0, 1], pa.timestamp("ms")), groups) == [0, 1]
+    assert pa.array(groups.keys()).equals(pa.array([0, 1], pa.timestamp("ms")))
+
+
+@pytest.mark.parametrize("values", [[1], ["a"], [(1, "a")], [[1.5]]], ids=repr)
+def test_only_nulls_go_with_any_type(groups, values):
+    groups.insert(values)
+    assert groups.find([None]).tolist() == [ABSENT]
+    assert ids(pd.Series([None]), groups) == [1]
+    assert (groups.keys(1).tolist(), groups.keys(2).tolist()) == ([None], [])
+
+
 def test_by_value_equal_values_meet_and_keep_their_first_form(groups):
     assert ids(by_value([3.0, "3", Decimal("2.50"), 2**53 + 1, NOON]), groups) == [0, 1, 2, 3, 4]
     later = [3, Decimal("3.00"), Decimal("2.5"), float(2**53), "2.5", np.datetime64(NOON, "s")]

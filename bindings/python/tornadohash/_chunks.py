@@ -112,6 +112,8 @@ def of_strings(objects: Array, nulls: Nulls = None, nan_is_null: bool = False) -
     packed = _native.pack_strings(objects, null_markers(), nan_is_null, offsets, missing)
     if packed is None:
         return None
+    if missing.all():  # nothing says that they are strings
+        return of_nulls(count)
     data, arrow_format = packed
     return of_buffers(arrow_format, count, either(nulls, missing), offsets, data)
 
