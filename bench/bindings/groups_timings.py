@@ -21,7 +21,7 @@ Words = npt.NDArray[np.uint64]
 OURS = "`Groups`"
 PEERS = "pyarrow `dictionary_encode`", "pyarrow `group_by`", "pandas", "Polars", "DuckDB"
 # Groups, rows and turns.
-SIZES = (1000, 2_000_000, 7), (100_000, 2_000_000, 5), (10_000_000, 20_000_000, 1)
+SIZES = (1000, 2_000_000, 7), (100_000, 2_000_000, 5), (10_000_000, 12_000_000, 1)
 QUICK_SIZES = ((100, 1000, 1),)
 COLLIDING_GROUPS, COLLIDING_ROWS = 2000, 200_000
 DUCKDB_FACTOR = 0xD6E8FEB86659FD93
@@ -30,11 +30,13 @@ DUCKDB_FACTOR = 0xD6E8FEB86659FD93
 def strings(words: Words, sizes: npt.NDArray[np.int64]) -> pa.Array:
     """Random letters, of which the first six spell the word's number, so that all differ."""
     longest = int(sizes.max())
-    letters = np.random.default_rng(2).integers(48, 112, (len(words), longest), np.uint8)
+    noise = np.random.default_rng(2).bit_generator.random_raw(len(words) * longest // 8 + 1)
+    letters = (noise.view(np.uint8)[: len(words) * longest] // 4 + 48).reshape(-1, longest)
     numbers = np.arange(len(words), dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for place in range(6):
         letters[:, place] = 48 + (numbers >> np.uint64(6 * place)) % np.uint64(64)
-    data = letters[np.arange(longest) < sizes[:, np.newaxis]]
+    is_even = sizes.min() == longest
+    data = letters if is_even else letters[np.arange(longest) < sizes[:, np.newaxis]]
     offsets = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
     return pa.StringArray.from_buffers(len(words), pa.py_buffer(offsets), pa.py_buffer(data))
 
@@ -71,7 +73,7 @@ def colliding_words(count: int) -> Words:
 
 
 def shuffled_rows(keys: list[pa.Array], count: int) -> pa.Table:
-    """Each key equally often."""
+    """Each key about equally often."""
     order = np.random.default_rng(3).permutation(count) % len(keys[0])
     return pa.table({f"k{i}": column.take(order) for i, column in enumerate(keys)})
 
@@ -156,10 +158,12 @@ def main() -> None:
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     plan = "; ".join(f"{g:,} groups in {rows:,} rows, best of {turns}" for g, rows, turns in sizes)
     method = (
-        f"One thread, from Python, with each key equally often in a random order: {plan}. The "
+        f"One thread, from Python, with each key about equally often in a random order: {plan}. The "
         f"colliding keys are {groups:,} groups in {count:,} rows, best of 3."
     )
-    page.write("groups.md", f"Python {platform.python_version()}, {versions}", method, tables, given)
+    page.write(
+        "groups.md", f"Python {platform.python_version()}, {versions}", method, tables, given
+    )
 
 
 if __name__ == "__main__":

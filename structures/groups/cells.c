@@ -192,7 +192,7 @@ static unsigned pack_scalar(const tnd_scalar *scalar, const tnd_place *place, ui
 }
 
 /* A union is NULL if its value is. */
-static bool is_null_value(const tnd_column_loops *loops, const tnd_key_column *column,
+static bool is_null_union(const tnd_column_loops *loops, const tnd_key_column *column,
                           size_t element) {
     while (column != NULL && column->is.kind == TND_KIND_UNION) {
         column = tnd_resolve_choice(loops, column, &element);
@@ -208,7 +208,7 @@ static unsigned pack_any_cells(const tnd_key_column *column, const tnd_cursor *c
         size_t element = tnd_element_of(cursor, i);
         const tnd_key_column *holder =
             tnd_is_null(cursor, i) ? NULL : tnd_resolve_variants(cursor->loops, column, &element);
-        if (is_null_value(cursor->loops, holder, element)) {
+        if (holder == NULL || is_null_union(cursor->loops, holder, element)) {
             mark_cell(cells.place, cell, TND_CELL_NULL);
             continue;
         }

@@ -55,7 +55,7 @@ static uint32_t flags_of_builder(const tnd_builder *builder) {
         uint32_t meaning = builder->form->is.meaning; /* no time of over 64 bits has a flag */
         return tnd_is_big_integer(builder->type) && !tnd_means_decimal(meaning) ? 0 : meaning;
     }
-    return builder->kind == TND_KIND_MAP     ? TORNADO_MAP
+    return builder->kind == TND_KIND_MAP       ? TORNADO_MAP
            : builder->kind == TND_KIND_VARIANT ? TORNADO_VARIANT
                                                : 0;
 }

@@ -33,15 +33,15 @@ TND_INLINE tornado_bytes tnd_string_at(const tornado_column *column, tornado_typ
                                        size_t element) {
     const uint8_t *values = (const uint8_t *)column->values;
     size_t at = column->offset + element;
-    tornado_bytes string = {NULL, 0};
+    tornado_bytes string = {"", 0};
     if (type == TORNADO_TYPE_OFFSETS32 || type == TORNADO_TYPE_OFFSETS64) {
         size_t size = type == TORNADO_TYPE_OFFSETS32 ? 4 : 8;
         size_t start = (size_t)tnd_number_at(values, at, size, false);
         string.size = (size_t)tnd_number_at(values, at + 1, size, false) - start;
-        string.data = column->data != NULL ? (const uint8_t *)column->data + start : NULL;
+        string.data = column->data != NULL ? (const uint8_t *)column->data + start : string.data;
     } else if (type == TORNADO_TYPE_FIXED_BYTES) {
         string.size = column->width;
-        string.data = string.size > 0 ? values + at * string.size : NULL;
+        string.data = string.size > 0 ? values + at * string.size : string.data;
     } else if (type == TORNADO_TYPE_BYTES) {
         memcpy(&string, values + at * sizeof string, sizeof string);
     } else {

@@ -52,6 +52,7 @@ TND_NOINLINE void sign_tails(const tornado_hasher *hasher, const tnd_key_block *
         batch.count = batch.exposed = tnd_min(count - first, TND_STRING_BATCH);
         for (size_t i = 0; i < batch.count; i++) {
             tornado_bytes tail = block->tails[rows != NULL ? rows[first + i] : first + i];
+            /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the block has tails */
             batch.starts[i] = (const uint8_t *)tail.data;
             batch.sizes[i] = tail.size;
         }

@@ -205,7 +205,9 @@ static void widen_integers(tnd_buffer *types, tnd_form *form, const offered_form
     form->type = (uint32_t)(holds_ours                     ? theirs
                             : tnd_type_holds(ours, theirs) ? ours
                                                            : signed_type_for(ours, theirs));
-    form->format = holds_ours && their_digits >= our_digits && !is_date64(offer->format) ? keep_text(types, offer->format) : 0;
+    form->format = holds_ours && their_digits >= our_digits && !is_date64(offer->format)
+                       ? keep_text(types, offer->format)
+                       : 0;
     form->metadata = 0;
 }
 

@@ -12,6 +12,7 @@ static const uint8_t *unpack_string(tnd_builder *builder, const uint64_t *cell,
         tnd_store64(room, cell[0]);
         tnd_store64(room + 8, cell[1]);
         if (is_long) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): it has a tail */
             memcpy(room + TND_STRING_HEAD, tail, size - TND_STRING_HEAD);
         }
         builder->data.size -= 16;

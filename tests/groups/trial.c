@@ -53,7 +53,8 @@ static tornado_status persevere(trial *run, attempt *call, void *subject) {
         run->refusals = 0;
         tornado_status status = call(run, subject);
         run->allocations_left = NEVER;
-        expect(run, status == TORNADO_TOO_LARGE || (status == TORNADO_NO_MEMORY) == (run->refusals > 0),
+        expect(run,
+               status == TORNADO_TOO_LARGE || (status == TORNADO_NO_MEMORY) == (run->refusals > 0),
                "a refused allocation's status");
         if (status != TORNADO_NO_MEMORY || run->fault != NULL) {
             return status;

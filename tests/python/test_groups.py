@@ -67,7 +67,7 @@ def test_keys_come_back_with_their_types(groups, kind, a, b):
     keys.validate(full=True)
     assert keys.equals(pa.array([a, None, b], kind))
     assert groups.find(groups.keys()).tolist() == [0, 1, 2]
-    assert [key is None for key in groups.keys()] == [False, True, False]
+    assert [key is None for key in groups.keys().tolist()] == [False, True, False]
 
     groups.clear()
     table = pa.table({"first": column, "second": column, "n": [1, 1, 1, 1, 2]})
@@ -302,14 +302,20 @@ def test_ids_are_those_of_pandas():
 def test_the_example_joins_as_duckdb_does(root, tmp_path):
     library = Path(tornadohash.__file__).parents[2] / "libtornadohash.a"
     program, source = tmp_path / "join", root / "examples" / "partitioned_join.c"
-    subprocess.run(["cc", "-I", root / "include", source, library, "-lm", "-o", program], check=True)
+    subprocess.run(
+        ["cc", "-I", root / "include", source, library, "-lm", "-o", program], check=True
+    )
     (tmp_path / "rows.csv").write_bytes(subprocess.check_output([program, "--rows"]))
     columns = {"kind": "text", "n": "int", "other": "int", "town": "text"}
     rows = duckdb.read_csv(tmp_path / "rows.csv", header=False, columns=columns)
     shops, orders = (rows.filter(f"kind = '{k}'").set_alias(k + "s") for k in ("shop", "order"))
     for side in (shops, orders):
-        total, named, distinct = side.aggregate("count(*), count(town), count(DISTINCT town)").fetchall()[0]
+        total, named, distinct = side.aggregate(
+            "count(*), count(town), count(DISTINCT town)"
+        ).fetchall()[0]
         assert total > named > distinct
-    expected = shops.join(orders, "shops.town = orders.town").project("shops.n, orders.n").fetchall()
+    expected = (
+        shops.join(orders, "shops.town = orders.town").project("shops.n, orders.n").fetchall()
+    )
     assert len(expected) > 10_000
     assert sorted(rows.filter("kind = 'match'").project("n, other").fetchall()) == sorted(expected)

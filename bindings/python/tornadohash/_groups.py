@@ -83,7 +83,7 @@ class GroupKeys:
         return f"<GroupKeys of the ids from {self._ids.start} to below {self._ids.stop}>"
 
     def __reduce__(self) -> NoReturn:
-        raise TypeError("cannot pickle or copy GroupKeys; convert them with pyarrow.array or tolist")
+        raise TypeError("cannot pickle or copy GroupKeys; use pyarrow.array or tolist")
 
 
 class Groups:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from . import _native
-from ._chunks import Array
+from ._chunks import _NUMBER_FORMATS, Array
 from ._scalars import object_array
 
 _DTYPES = {
-    **dict(zip("csilCSILefg", "i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8".split(), strict=True)),
+    **{letter: f"{kind}{size}" for (kind, size), letter in _NUMBER_FORMATS.items()},
     **{"tiM": "i4", "tiD": "i4,i4", "tin": "i4,i4,i8"},
 }
 _UNITS = {"D": "D", "s": "s", "m": "ms", "u": "us", "n": "ns"}
@@ -28,7 +28,7 @@ class _Exported(NamedTuple):
     metadata: bytes
     length: int
     addresses: tuple[int, ...]
-    children: list[Self]
+    children: list[Any]
 
     @classmethod
     def of(cls, description: Any, layout: Any) -> Self:
@@ -37,7 +37,7 @@ class _Exported(NamedTuple):
 
     def buffer(self, index: int, dtype: str, count: int) -> Array:
         memory = ctypes.c_char * (count * np.dtype(dtype).itemsize)
-        return np.frombuffer(memory.from_address(self.addresses[index]), dtype).copy()
+        return np.frombuffer(memoryview(memory.from_address(self.addresses[index])), dtype).copy()
 
     def bits(self, index: int) -> Array:
         packed = self.buffer(index, "u1", (self.length + 7) // 8)
@@ -59,9 +59,9 @@ class _Exported(NamedTuple):
 
 
 def objects_of(array: Array) -> list[Any]:
-    """NumPy's tolist would make an int of a time in nanoseconds."""
-    is_fine_time = array.dtype.kind in "mM" and np.datetime_data(array.dtype)[0] in ("ns", "ps", "fs", "as")
-    return list(array) if is_fine_time else list(array.tolist())
+    """NumPy's tolist would make an int of a time in nanoseconds or in months."""
+    unit = np.datetime_data(array.dtype)[0] if array.dtype.kind in "mM" else None
+    return list(array if unit in ("ns", "ps", "fs", "as", "M", "Y") else array.tolist())
 
 
 def _big_numbers(keys: _Exported) -> list[Any]:
