@@ -158,8 +158,8 @@ def main() -> None:
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     plan = "; ".join(f"{g:,} groups in {rows:,} rows, best of {turns}" for g, rows, turns in sizes)
     method = (
-        f"One thread, from Python, with each key about equally often in a random order: {plan}. The "
-        f"colliding keys are {groups:,} groups in {count:,} rows, best of 3."
+        f"One thread, from Python, with each key about equally often in a random order: {plan}. "
+        f"The colliding keys are {groups:,} groups in {count:,} rows, best of 3."
     )
     page.write(
         "groups.md", f"Python {platform.python_version()}, {versions}", method, tables, given
