@@ -12,9 +12,9 @@ from hosting import EXTENSION, ROOT
 PAGE = (ROOT / "docs/duckdb.md").read_text(encoding="utf-8")
 
 
-def examples():
+def examples(page):
     """Each statement, and the lines of the result that the page shows for it."""
-    sql = "".join(re.findall(r"^```sql\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL))
+    sql = "".join(re.findall(r"^```sql\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
     for statement, comments in re.findall(r"([^;]+);\n((?:-- .*\n)*)", sql):
         yield statement.strip(), [line.removeprefix("-- ") for line in comments.splitlines()]
 
@@ -29,7 +29,7 @@ def test_the_examples_give_what_the_page_shows(tmp_path, monkeypatch):
 
     shown, found = [], []
     with duckdb.connect(config={"allow_unsigned_extensions": True}) as db:
-        for statement, lines in examples():
+        for statement, lines in examples(PAGE + (ROOT / "README.md").read_text(encoding="utf-8")):
             if lines and lines[0].startswith("error: "):
                 with pytest.raises(duckdb.Error, match=lines[0].removeprefix("error: ")):
                     db.execute(statement).fetchall()

@@ -11,20 +11,6 @@ from typing import Literal, TypeAlias, TypedDict
 from . import _native
 from ._arguments import options, real, whole
 
-__all__ = [
-    "Options",
-    "chaining_bound",
-    "chebyshev_bound",
-    "chernoff_bound",
-    "choose_options",
-    "choose_structure_options",
-    "collision_bound",
-    "memory_size",
-    "stream_size",
-    "structure_bound",
-    "uniformity_bound",
-]
-
 Structure: TypeAlias = Literal["table", "groups", "hll", "similarity", "sample"]
 Layer: TypeAlias = Literal["row"] | tuple[Literal["list", "map", "string"], int]
 

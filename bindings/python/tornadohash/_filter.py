@@ -16,8 +16,6 @@ from ._hasher import Hasher, or_default
 from ._input import Values
 from ._rows import Batch, Rows
 
-__all__ = ["Filter", "filter_bound"]
-
 _Mask: TypeAlias = npt.NDArray[np.bool_]
 
 _SEES = "the filter sees"
@@ -75,8 +73,6 @@ class Filter:
     NULL is a key like any other. With no hasher it uses `Hasher()`. Threads may share a filter,
     and probe it at the same time.
     """
-
-    __module__ = "tornadohash"
 
     def __init__(
         self, keys: int, false_positive_rate: float, *, hasher: Hasher | None = None

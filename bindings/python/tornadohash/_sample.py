@@ -5,8 +5,6 @@ from ._arguments import whole
 from ._hasher import Hasher, or_default
 from ._sketches import CountingSketch
 
-__all__ = ["Sample"]
-
 _SIZE = _native.default_sample_size()
 
 
@@ -46,6 +44,3 @@ class Sample(CountingSketch):
 
     def __repr__(self) -> str:
         return f"<Sample size={self.size} {self._describe_count()}>"
-
-
-Sample.__module__ = "tornadohash"
