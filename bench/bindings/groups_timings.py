@@ -21,7 +21,7 @@ Words = npt.NDArray[np.uint64]
 OURS = "`Groups`"
 PEERS = "pyarrow `dictionary_encode`", "pyarrow `group_by`", "pandas", "Polars", "DuckDB"
 # Groups, rows and turns.
-SIZES = (1000, 2_000_000, 7), (100_000, 2_000_000, 5), (10_000_000, 12_000_000, 1)
+SIZES = (1000, 2_000_000, 7), (100_000, 2_000_000, 5), (10_000_000, 12_000_000, 2)
 QUICK_SIZES = ((100, 1000, 1),)
 COLLIDING_GROUPS, COLLIDING_ROWS = 2000, 200_000
 DUCKDB_FACTOR = 0xD6E8FEB86659FD93

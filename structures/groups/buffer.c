@@ -3,15 +3,8 @@
 /* Below this, copying stays in the caches, and a frugal buffer grows by a quarter, not a half. */
 enum { LEAST_BUFFER = 64, CACHED_BUFFER = 8 << 20 };
 
-bool tnd_reserve_buffer(tnd_buffer *buffer, uint64_t capacity) {
-    if (capacity <= buffer->capacity) {
-        return true;
-    }
-    if (capacity > buffer->limit) {
-        buffer->status = TORNADO_TOO_LARGE;
-        return false;
-    }
-    uint8_t *bytes = (uint8_t *)tnd_allocate(buffer->allocator, (size_t)capacity);
+static bool move_buffer(tnd_buffer *buffer, size_t capacity) {
+    uint8_t *bytes = (uint8_t *)tnd_allocate(buffer->allocator, capacity);
     if (bytes == NULL) {
         buffer->status = TORNADO_NO_MEMORY;
         return false;
@@ -23,9 +16,27 @@ bool tnd_reserve_buffer(tnd_buffer *buffer, uint64_t capacity) {
         tnd_release(buffer->allocator, buffer->bytes, buffer->capacity);
     }
     buffer->bytes = bytes;
-    buffer->capacity = (size_t)capacity;
+    buffer->capacity = capacity;
     buffer->is_borrowed = false;
     return true;
+}
+
+bool tnd_reserve_buffer(tnd_buffer *buffer, uint64_t capacity) {
+    if (capacity <= buffer->capacity) {
+        return true;
+    }
+    if (capacity > buffer->limit) {
+        buffer->status = TORNADO_TOO_LARGE;
+        return false;
+    }
+    return move_buffer(buffer, (size_t)capacity);
+}
+
+void tnd_trim_buffer(tnd_buffer *buffer, size_t least) {
+    size_t kept = buffer->size > least ? buffer->size : least;
+    if (kept + kept / 2 + LEAST_BUFFER < buffer->capacity) {
+        move_buffer(buffer, kept + LEAST_BUFFER);
+    }
 }
 
 bool tnd_grow_buffer(tnd_buffer *buffer, uint64_t more) {

@@ -32,6 +32,10 @@ bool tnd_reserve_buffer(tnd_buffer *buffer, uint64_t capacity);
 /* Makes room for `more` bytes after the size, and for some to come. */
 bool tnd_grow_buffer(tnd_buffer *buffer, uint64_t more);
 
+/* If over a third of it is unused, lowers the capacity to the size, but not below `least`. It stays
+ * as it is if that takes memory that cannot be had. */
+void tnd_trim_buffer(tnd_buffer *buffer, size_t least);
+
 void tnd_free_buffer(tnd_buffer *buffer);
 
 /* The bytes that it holds from its allocator. */

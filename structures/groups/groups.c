@@ -167,6 +167,7 @@ typedef struct groups_call {
     tnd_packer packer;
     size_t count;
     unsigned pause;
+    bool has_grown_ahead;
 } groups_call;
 
 /* If this succeeds, the caller owes a close_groups_call. */
@@ -196,6 +197,7 @@ static tornado_status open_groups_call(groups_call *call, const tornado_groups *
     tnd_start_packer(&call->packer, input, groups->store.hasher->kernel->column);
     call->count = count;
     call->pause = 0;
+    call->has_grown_ahead = false;
     return TORNADO_OK;
 }
 
@@ -222,6 +224,25 @@ static tornado_status keep_spellings(tornado_groups *groups, tnd_packer *packer,
     return TORNADO_OK;
 }
 
+/* Beyond the caches, touching fresh memory is much of an insert's time, and growing by halves
+ * touches three times what is kept. So when the records are about to be full, this makes room for
+ * what the call's other rows will bring if they go on like the last block. */
+static void grow_ahead(tnd_store *store, groups_call *call, size_t rows_left, size_t new_keys) {
+    enum { MOST_GROWTH = 8 };
+    size_t room =
+        (store->records.capacity - store->records.size) / (store->words * sizeof(uint64_t));
+    if (store->index.guesses != NULL || room >= TND_KEY_BLOCK) {
+        return;
+    }
+    uint64_t size = store->size;
+    uint64_t to_come = (uint64_t)(rows_left / call->packer.block.count + 1) * new_keys;
+    if (to_come > size / 2) {
+        tnd_expect_keys(store,
+                        size + to_come < MOST_GROWTH * size ? size + to_come : MOST_GROWTH * size);
+        call->has_grown_ahead = true;
+    }
+}
+
 static tornado_status insert_all_blocks(tornado_groups *groups, groups_call *call, uint32_t *ids) {
     const tnd_key_block *block = &call->packer.block;
     tornado_status status = TORNADO_OK;
@@ -235,6 +256,10 @@ static tornado_status insert_all_blocks(tornado_groups *groups, groups_call *cal
         }
         if (status == TORNADO_OK && call->input.has_spellings) {
             status = keep_spellings(groups, &call->packer, size_before, own_ids);
+        }
+        if (status == TORNADO_OK) {
+            grow_ahead(&groups->store, call, call->count - first - block->count,
+                       groups->store.size - size_before);
         }
     }
     return status;
@@ -281,6 +306,9 @@ tornado_status tornado_groups_insert(tornado_groups *groups, const tornado_colum
     }
     if (status != TORNADO_OK || store->size == size_before) {
         tornado_groups_truncate(groups, size_before);
+    }
+    if (call.has_grown_ahead) {
+        tnd_trim_store(store, groups->reserved);
     }
     close_groups_call(&call);
     return describe_shortage(status, error);

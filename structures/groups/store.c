@@ -183,6 +183,23 @@ tornado_status tnd_reserve_slots(tnd_store *store, uint64_t capacity) {
     return TORNADO_OK;
 }
 
+void tnd_expect_keys(tnd_store *store, uint64_t count) {
+    tnd_bytes_by_id *tails = &store->tails;
+    tnd_reserve_buffer(&store->records, count * store->words * sizeof(uint64_t));
+    if (tails->bytes.size >= store->size) {
+        double growth = (double)count / (double)store->size;
+        tnd_reserve_buffer(&tails->bounds, (count + 1) * sizeof(uint64_t));
+        tnd_reserve_buffer(&tails->bytes, (uint64_t)((double)tails->bytes.size * growth));
+    }
+}
+
+void tnd_trim_store(tnd_store *store, size_t reserved) {
+    size_t least_words = reserved * store->words;
+    tnd_trim_buffer(&store->records, (least_words + TND_MOST_RECORD_WORDS) * sizeof(uint64_t));
+    tnd_trim_buffer(&store->tails.bounds, 0);
+    tnd_trim_buffer(&store->tails.bytes, 0);
+}
+
 static void empty_newest_slots(const tnd_store *store, size_t kept) {
     const tnd_key_index *index = &store->index;
     for (size_t end = store->size; end > kept;) {

@@ -120,6 +120,12 @@ void tnd_free_store(tnd_store *store);
 /* A failure changes nothing. */
 tornado_status tnd_reserve_slots(tnd_store *store, uint64_t capacity);
 
+/* Tries to make room for this many keys in all, with tails like those so far. */
+void tnd_expect_keys(tnd_store *store, uint64_t count);
+
+/* Gives back what that took too much, but keeps the records of `reserved` keys. */
+void tnd_trim_store(tnd_store *store, size_t reserved);
+
 /* Forgets the keys from the id `size` on. */
 void tnd_truncate_store(tnd_store *store, size_t size);
 

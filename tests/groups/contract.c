@@ -180,6 +180,35 @@ START_TEST(a_large_table_grows_and_is_truncated) {
 }
 END_TEST
 
+/* The first rows are all new, so the call makes room for later ones that only repeat them. In the
+ * second turn that room is refused, and in the third the memory for giving it back. */
+START_TEST(room_made_ahead_is_given_back_and_is_not_needed) {
+    enum { DISTINCT = 600000, COUNT = 3 * DISTINCT };
+    uint32_t *numbers = must_allocate(COUNT * sizeof *numbers);
+    uint32_t *ids = must_allocate(COUNT * sizeof *ids);
+    for (size_t i = 0; i < COUNT; i++) {
+        numbers[i] = (uint32_t)(i % DISTINCT);
+    }
+    tornado_column column = tornado_column_of(TORNADO_TYPE_UINT32, numbers, COUNT);
+    size_t requests = 0;
+    for (size_t turn = 0; turn < 3; turn++) {
+        /* The last requests are for the room, two for the types, and one to give the room back. */
+        allocation_counts counts = {.fail_at = turn == 0 ? 0 : turn == 1 ? requests - 3 : requests};
+        tornado_allocator allocator = counting_allocator(&counts);
+        tornado_groups *groups;
+        ck_assert_int_eq(tornado_groups_create(NULL, &allocator, &groups, &error), TORNADO_OK);
+        ck_assert_int_eq(tornado_groups_insert(groups, &column, 1, COUNT, ids, &error), TORNADO_OK);
+        ck_assert_mem_eq(ids, numbers, COUNT * sizeof *ids);
+        ck_assert_uint_gt(counts.largest_request, 2 * DISTINCT * sizeof(uint64_t));
+        ck_assert_int_eq(counts.live_bytes < 20 * DISTINCT, turn < 2);
+        requests = turn == 0 ? counts.requests : requests;
+        tornado_groups_destroy(groups);
+    }
+    free(ids);
+    free(numbers);
+}
+END_TEST
+
 START_TEST(reserved_groups_do_not_grow_and_flat_finds_allocate_nothing) {
     enum { COUNT = 5000 };
     static uint64_t numbers[COUNT];
@@ -253,6 +282,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, other_types_are_refused_by_name);
     tcase_add_test(tests, by_value_equal_numbers_meet);
     tcase_add_loop_test(tests, a_large_table_grows_and_is_truncated, 0, 2);
+    tcase_add_test(tests, room_made_ahead_is_given_back_and_is_not_needed);
     tcase_add_test(tests, reserved_groups_do_not_grow_and_flat_finds_allocate_nothing);
     tcase_add_test(tests, bad_calls_are_refused);
     tcase_add_test(tests, a_child_of_the_exported_keys_outlives_its_parent);
