@@ -31,8 +31,11 @@ def test_it_needs_no_flags(amalgamation, known_answer_suites, expected_output, t
     if os.uname().machine == "x86_64":  # this CPU may not run it, but it must be there
         code = run("objdump", "-d", tmp_path / "tornadohash.o")
         assert "vpermi2b" in code or "vpermt2b" in code
+    # The suites call the oracle too, which is internal, and so has no C name in a C++ build.
+    run("cc", "-c", f"-I{ROOT}/include", ROOT / "core/oracle.c", cwd=tmp_path)
+    oracle = ["oracle.o"] if "++" in compiler else []
     for objects in known_answer_suites:
-        run(strict[0], *objects, "tornadohash.o", "-lm", cwd=tmp_path)
+        run(strict[0], *objects, *oracle, "tornadohash.o", "-lm", cwd=tmp_path)
         assert run(tmp_path / "a.out").endswith(" passed, 0 failed\n")
 
 

@@ -11,7 +11,7 @@ FUNCTIONS = {found[1] for line in PROMISED if (found := re.match(r"function (\w+
 SHARED = ROOT / "build/shared/libtornadohash.so"
 STATIC = ROOT / "build/release/libtornadohash.a"
 HARMLESS = re.compile(
-    r"mem(cpy|move|set|cmp|chr)|str(n?len|n?cmp|r?chr|c?spn|str)|v?snprintf|qsort|bsearch"
+    r"mem(cpy|move|set|cmp|chr)|str(n?len|n?cmp|r?chr|c?spn|pbrk|str|tol)|v?snprintf|qsort|bsearch"
     r"|[mc]alloc|realloc|free|madvise|getrandom|__errno_location|__stack_chk_(fail|guard)"
 )
 
