@@ -213,10 +213,22 @@ static void read_extension(const char *metadata, tornado_column *column) {
         column->type = TORNADO_TYPE_BOOL_BYTE;
     } else if (tnd_is_union(column->type) && text_equals(name, "tornadohash.variant")) {
         column->flags |= TORNADO_VARIANT;
+    } else if (column->type == TORNADO_TYPE_FIXED_BYTES && column->width == 32 &&
+               text_equals(name, "tornadohash.int256")) {
+        column->type = TORNADO_TYPE_INT256;
     } else if (column->type == TORNADO_TYPE_FIXED_BYTES && column->width == 16 &&
                (column->flags & TORNADO_BY_VALUE) != 0 && text_equals(name, "arrow.opaque")) {
         read_opaque_integers(metadata, column);
     }
+}
+
+/* pyarrow drops the metadata of an array that stands alone, but keeps its children's names. The
+ * children have not been checked yet. */
+static bool is_named_as_variant(const struct ArrowSchema *schema) {
+    const struct ArrowSchema *first =
+        schema->n_children > 0 && schema->children != NULL ? schema->children[0] : NULL;
+    return first != NULL && first->release != NULL && first->name != NULL &&
+           strcmp(first->name, "tornadohash.variant") == 0;
 }
 
 static bool may_be_extension(tornado_type type) {
@@ -229,6 +241,9 @@ tornado_status tnd_parse_arrow_format(const struct ArrowSchema *schema, tornado_
     if (status == TORNADO_OK && schema->metadata != NULL && schema->dictionary == NULL &&
         may_be_extension(column->type)) {
         read_extension(schema->metadata, column);
+    }
+    if (status == TORNADO_OK && tnd_is_union(column->type) && is_named_as_variant(schema)) {
+        column->flags |= TORNADO_VARIANT;
     }
     return status;
 }

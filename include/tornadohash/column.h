@@ -107,7 +107,7 @@ typedef enum tornado_encoding {
 
 /* A flag for a union that holds values of mixed types, as in JSON: each element hashes as its value
  * would in its place, whichever child holds it. In Arrow, it is a union whose extension name is
- * "tornadohash.variant". */
+ * "tornadohash.variant", or whose first child has that name. */
 #define TORNADO_VARIANT 8U
 
 /* Flags that say what an integer stands for, at most one to a column. They matter only by value.

@@ -161,6 +161,9 @@ static field_role role_of_child(const tnd_builder *parent, field_role parent_rol
                 : parent_role.is_entry          ? (role.is_key ? "key" : "value")
                 : parent->kind == TND_KIND_LIST ? "item"
                                                 : NULL;
+    if (parent->kind == TND_KIND_VARIANT && index == 0) {
+        role.name = "tornadohash.variant"; /* this mark survives where metadata does not */
+    }
     return role;
 }
 

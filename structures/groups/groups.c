@@ -85,6 +85,7 @@ static void forget_types(tornado_groups *groups, size_t size) {
 void tornado_groups_destroy(tornado_groups *groups) {
     if (groups != NULL) {
         forget_types(groups, 0);
+        tnd_free_buffer(&groups->untyped.types);
         tnd_free_store(&groups->store);
         tnd_free_bytes_by_id(&groups->spellings);
         tornado_destroy(groups->own_hasher);
@@ -100,7 +101,7 @@ size_t tornado_groups_memory_size(const tornado_groups *groups) {
     const tnd_store *store = &groups->store;
     size_t size = sizeof *groups + store->index.memory + 2 * TND_CACHE_LINE +
                   tnd_buffer_memory(&store->records) + tnd_memory_by_id(&store->tails) +
-                  tnd_memory_by_id(&groups->spellings);
+                  tnd_memory_by_id(&groups->spellings) + tnd_buffer_memory(&groups->untyped.types);
     for (const tnd_types_version *each = groups->version; each->earlier != NULL;
          each = each->earlier) {
         size += sizeof *each + TND_CACHE_LINE + tnd_buffer_memory(&each->types);
@@ -121,7 +122,8 @@ tornado_status tornado_groups_reserve(tornado_groups *groups, size_t capacity,
         return refuse_null_groups(error);
     }
     tornado_status status = tnd_reserve_slots(&groups->store, capacity);
-    if (status == TORNADO_OK && !tnd_types_are_open(&groups->version->types)) {
+    if (status == TORNADO_OK && groups->store.size > 0 &&
+        !tnd_types_are_open(&groups->version->types)) {
         status = reserve_records(&groups->store, capacity);
     }
     if (status == TORNADO_OK && capacity > groups->reserved) {
@@ -158,6 +160,7 @@ void tornado_groups_truncate(tornado_groups *groups, size_t size) {
 
 void tornado_groups_clear(tornado_groups *groups) {
     tornado_groups_truncate(groups, 0);
+    tnd_free_buffer(&groups->untyped.types);
 }
 
 /* Inserting and finding */
@@ -183,7 +186,9 @@ static tornado_status open_groups_call(groups_call *call, const tornado_groups *
         return status;
     }
     tnd_key_input *input = &call->input;
-    status = tnd_open_key_input(input, &groups->version->types, columns, width, error);
+    const tnd_buffer no_types = tnd_buffer_of(&groups->allocator, NULL, 0);
+    status = tnd_open_key_input(input, groups->store.size > 0 ? &groups->version->types : &no_types,
+                                columns, width, error);
     if (status != TORNADO_OK) {
         if (status == TORNADO_NO_MEMORY || input->types.status != TORNADO_OK) {
             describe_shortage(status, error);
@@ -267,7 +272,8 @@ static tornado_status insert_all_blocks(tornado_groups *groups, groups_call *cal
 
 static tornado_status keep_types(tornado_groups *groups, const tnd_buffer *types, size_t first_id) {
     const tnd_buffer *known = &groups->version->types;
-    if (known->size == types->size && memcmp(known->bytes, types->bytes, types->size) == 0) {
+    if (first_id > 0 && known->size == types->size &&
+        memcmp(known->bytes, types->bytes, types->size) == 0) {
         return TORNADO_OK;
     }
     tnd_types_version version = {tnd_buffer_of(&groups->allocator, NULL, 0), first_id,
@@ -281,6 +287,17 @@ static tornado_status keep_types(tornado_groups *groups, const tnd_buffer *types
         return TORNADO_NO_MEMORY;
     }
     groups->version = (tnd_types_version *)memcpy(kept, &version, sizeof version);
+    return TORNADO_OK;
+}
+
+/* So that the keys of no rows have those rows' types. */
+static tornado_status note_types_of_no_rows(tornado_groups *groups, const tnd_buffer *types) {
+    tnd_buffer *noted = &groups->untyped.types;
+    if (!tnd_reserve_buffer(noted, types->size)) {
+        return TORNADO_NO_MEMORY;
+    }
+    noted->size = 0;
+    tnd_append(noted, types->bytes, types->size);
     return TORNADO_OK;
 }
 
@@ -303,6 +320,8 @@ tornado_status tornado_groups_insert(tornado_groups *groups, const tornado_colum
     }
     if (status == TORNADO_OK && store->size > size_before) {
         status = keep_types(groups, &call.input.types, size_before);
+    } else if (status == TORNADO_OK && store->size == 0) {
+        status = note_types_of_no_rows(groups, &call.input.types);
     }
     if (status != TORNADO_OK || store->size == size_before) {
         tornado_groups_truncate(groups, size_before);

@@ -62,6 +62,37 @@ static void name_place(tnd_buffer *types, uint32_t place, const tnd_source *sour
     }
 }
 
+static bool is_named(const tnd_buffer *types, uint32_t place, const char *name) {
+    const char *known = tnd_text_at(types, tnd_place_at(types, place)->name);
+    return known != NULL && name != NULL && strcmp(known, name) == 0;
+}
+
+/* Fields go by position. The known names in another order would then be a silent mistake. */
+static tornado_status check_field_order(const tnd_buffer *types, uint32_t places,
+                                        const tnd_children *fields, tornado_error *error) {
+    const char *moved = NULL;
+    for (size_t i = 0; i < fields->count; i++) {
+        tnd_source field = tnd_child(fields, i);
+        const char *name = tnd_source_name(&field);
+        if (is_named(types, tnd_nth_place(places, i), name)) {
+            continue;
+        }
+        size_t other = 0;
+        while (other < fields->count && !is_named(types, tnd_nth_place(places, other), name)) {
+            other++;
+        }
+        if (other == fields->count) {
+            return TORNADO_OK;
+        }
+        moved = moved != NULL ? moved : name;
+    }
+    return moved == NULL ? TORNADO_OK
+                         : TND_FAIL(error, TORNADO_MISMATCH,
+                                    "the names are the groups', but \"%.64s\" is in another place: "
+                                    "reorder them, or rename them to match by position",
+                                    moved);
+}
+
 static tornado_status admit_column(tnd_key_input *input, tnd_key_column *column,
                                    const tnd_source *source, uint32_t place, size_t depth,
                                    tnd_fault *fault) {
@@ -77,6 +108,10 @@ static tornado_status admit_column(tnd_key_input *input, tnd_key_column *column,
         if (status == TORNADO_OK) {
             take_form(input, column, tnd_form_at(types, form));
         }
+    }
+    if (status == TORNADO_OK && column->is.kind == TND_KIND_STRUCT) {
+        status = check_field_order(types, tnd_form_at(types, form)->children,
+                                   tnd_children_of(values), &fault->cause);
     }
     for (size_t i = 0; status == TORNADO_OK && i < column->child_count; i++) {
         tnd_source child = tnd_child(tnd_children_of(values), i);
@@ -105,6 +140,10 @@ static tornado_status admit_columns(tnd_key_input *input, const tnd_children *so
         return TND_FAIL(
             error, TORNADO_MISMATCH, "the rows have %lu column%s, but the groups have %lu",
             (unsigned long)input->width, input->width == 1 ? "" : "s", (unsigned long)width);
+    }
+    if (check_field_order(&input->types, tnd_layout_in(&input->types)->columns, sources, error) !=
+        TORNADO_OK) {
+        return TORNADO_MISMATCH;
     }
     for (size_t i = 0; i < width; i++) {
         tnd_fault fault;

@@ -17,7 +17,7 @@ struct tornado_groups {
     /* The rows as first seen, where equal ones may be written in different ways. */
     tnd_bytes_by_id spellings;
     tnd_types_version *version; /* at first `untyped` */
-    tnd_types_version untyped;
+    tnd_types_version untyped;  /* has the types of an insert of no rows, which bind nothing */
     size_t reserved;
     tornado_hasher *own_hasher; /* or NULL */
     tornado_allocator allocator;

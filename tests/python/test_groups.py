@@ -177,9 +177,11 @@ def test_a_union_tells_its_children_apart(groups, mode):
         ({"a": [1], "b": [2]}, [1], "1 column, but the groups have 2"),
         ([Decimal("1.0")], [Decimal("0.10")], "scale 2, but the groups have decimals of scale 1"),
         (np.ones(1, "M8[s]"), np.ones(1, "M8[ms]"), "in milliseconds"),
-        (np.ones(1, "M8[D]"), np.ones(1, "M8[h]"), r"datetime64\[h\]"),
+        (np.ones(1, "M8[W]"), np.ones(1, "M8[h]"), r"datetime64\[h\]"),
         (pd.period_range("1970", periods=1, freq="D"), [0], r"period\[D\]"),
         ([[1]], [["x"]], "at depth 1, child 0: it holds strings"),
+        ({"a": [1], "b": [2]}, {"b": [2], "a": [1]}, '"b" is in another place'),
+        ({"s": pa.array([{"x": 1, "y": 2}])}, {"s": pa.array([{"y": 1, "x": 2}])}, '"y" is in'),
         ([1], by_value([1]), "it goes by value"),
     ],
 )
@@ -199,6 +201,39 @@ def test_types_widen(groups):
     assert ids(np.array([-56], np.int8), groups) == [2]
     assert groups.find([200, 2**40]).tolist() == [1, ABSENT]
     assert pa.array(groups.keys()).equals(pa.array([None, 200, -56], pa.int16()))
+
+
+def test_dates_are_one_type_in_every_library(groups):
+    dates = [NOON.date(), None]
+    for column in (dates, np.array(dates, "M8[D]"), pd.Series(dates), pl.Series(dates)):
+        assert ids(column, groups) == [0, 1]
+    assert pa.array(groups.keys()).equals(pa.array(dates))
+
+
+def test_mixed_keys_survive_pyarrow_and_pickle(groups):
+    values = [3, 2.5, "x", 2**130, (2**130).to_bytes(32, "little")]
+    again = Groups()
+    assert ids(by_value(values), groups) == [0, 1, 2, 3, 4]
+    again.insert(by_value(pickle.loads(pickle.dumps(pa.array(groups.keys())))))
+    assert again.find(by_value(values)).tolist() == [0, 1, 2, 3, 4]
+    assert again.find(by_value([float(2**130), Decimal(2**130)])).tolist() == [3, 3]
+    assert groups.keys()[3:] == values[3:]
+
+
+def test_big_integers_and_tuples_among_numbers(groups):
+    groups.insert([2**64, 1])
+    assert pl.Series(groups.keys()).to_list() == [2**64, 1]
+    assert ids({"key": by_value([1, (1, 2), 1.0])}) == [0, 1, 0]
+
+
+def test_no_rows_give_their_types_but_bind_nothing(groups):
+    kinds = [pair[0] for pair in PAIRS] + [pa.null()]
+    table = pa.schema([(f"c{i}", kind) for i, kind in enumerate(kinds)]).empty_table()
+    for empty in (table, table.to_reader()):
+        groups.clear()
+        assert ids(empty, groups) == []
+        assert pa.table(groups.keys()).equals(table)
+    assert ids(["x"], groups) == [0]
 
 
 def test_dates_widen_to_timestamps(groups):

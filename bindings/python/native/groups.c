@@ -96,6 +96,15 @@ static PyObject *truncate_groups(PyObject *Py_UNUSED(module), PyObject *argument
     Py_RETURN_NONE;
 }
 
+static PyObject *clear_groups(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    tornado_groups *groups;
+    if (!to_groups(capsule, &groups)) {
+        return NULL;
+    }
+    WITHOUT_GIL(tornado_groups_clear(groups));
+    Py_RETURN_NONE;
+}
+
 static PyObject *export_keys(PyObject *Py_UNUSED(module), PyObject *arguments) {
     tornado_groups *groups;
     Py_ssize_t first, count;
@@ -151,6 +160,7 @@ PyMethodDef groups_functions[] = {
     {"group_batch", group_batch, METH_VARARGS, NULL},
     {"reserve_groups", reserve_groups, METH_VARARGS, NULL},
     {"truncate_groups", truncate_groups, METH_VARARGS, NULL},
+    {"clear_groups", clear_groups, METH_O, NULL},
     {"export_keys", export_keys, METH_VARARGS, NULL},
     {"layout_of_keys", layout_of_keys, METH_O, NULL},
     {0},

@@ -54,4 +54,4 @@ __all__ = [
 
 # Pickles name a class by its module, and must outlive the private ones.
 Hasher.__module__ = HyperLogLog.__module__ = Similarity.__module__ = __name__
-Filter.__module__ = Sample.__module__ = __name__
+Filter.__module__ = Sample.__module__ = Groups.__module__ = GroupKeys.__module__ = __name__

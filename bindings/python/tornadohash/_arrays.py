@@ -65,6 +65,9 @@ def _in_arrow_unit(times: Array, nulls: Array) -> tuple[Array, str]:
 def _times(times: Array, nulls: Nulls, by_value: bool) -> Chunk:
     missing = np.isnat(times) if nulls is None else np.isnat(times) | nulls
     counts, (unit, multiple) = _counts(times), np.datetime_data(times.dtype)
+    is_date = times.dtype.kind == "M" and (unit, multiple) == ("D", 1)
+    if is_date and (missing | (counts.astype(np.int32) == counts)).all():
+        return _chunks.of_numbers(counts.astype(np.int32), missing, "tdD")
     if unit not in _ARROW_UNITS or multiple != 1:
         if not by_value or unit == "generic":
             return _chunks.of_numbers(counts, missing, type_name=times.dtype.name)

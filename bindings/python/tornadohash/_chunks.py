@@ -21,6 +21,12 @@ DICT_KEY = "tornadohash:key"
 VARIANT = "ARROW:extension:name", "tornadohash.variant"
 
 _MOST_UNION_CHILDREN = 128
+# By how a format starts. Any other array has two buffers.
+_BUFFER_COUNTS = {
+    (b"n", b"+r"): 0,
+    (b"+s", b"+w", b"+us"): 1,
+    (b"u", b"U", b"z", b"Z", b"v", b"+v"): 3,
+}
 _NUMBER_FORMATS = {
     **{("i", 1 << i): letter for i, letter in enumerate("csil")},
     **{("u", 1 << i): letter for i, letter in enumerate("CSIL")},
@@ -97,6 +103,12 @@ def of_numbers(
     native = np.ascontiguousarray(numbers, None if dtype.isnative else dtype.newbyteorder("="))
     arrow_format = arrow_format or _NUMBER_FORMATS[dtype.kind, dtype.itemsize]
     return of_buffers(arrow_format, len(native), nulls, native, type_name=type_name)
+
+
+def of_256_bit_integers(length: int, data: bytes) -> Chunk:
+    """Arrow has them only as decimals, which by value are hashed in another way."""
+    note = "ARROW:extension:name", "tornadohash.int256"
+    return _assembled("w:32", length, (None, data), note=note)
 
 
 def null_markers() -> tuple[object, ...]:
@@ -205,11 +217,23 @@ def of_arrow_array(source: Any) -> Chunk:
     return Chunk(schema, array, _native.array_length(array))
 
 
+def _empty_array(described: Any) -> object:
+    arrow_format, _, children, dictionary = described
+    counts = (count for start, count in _BUFFER_COUNTS.items() if arrow_format.startswith(start))
+    buffers = (None,) * next(counts, 2)
+    arrays = tuple(map(_empty_array, children))
+    return _native.make_array(0, buffers, arrays, dictionary and _empty_array(dictionary))
+
+
 def of_arrow_stream(source: Any) -> Iterator[Chunk]:
     stream = source.__arrow_c_stream__()
     schema = _native.stream_schema(stream)
-    while (array := _native.stream_next(stream)) is not None:
+    array = _native.stream_next(stream)
+    if array is None:  # its types still count
+        yield Chunk(schema, _empty_array(_native.describe_schema(schema)), 0)
+    while array is not None:
         yield Chunk(schema, array, _native.array_length(array))
+        array = _native.stream_next(stream)
 
 
 def either(first: Nulls, second: Nulls) -> Nulls:

@@ -1,5 +1,6 @@
 """The exact table from rows to dense ids."""
 
+import functools
 import operator
 import weakref
 from collections.abc import Iterator
@@ -11,10 +12,10 @@ import numpy.typing as npt
 from . import _native, _unpacking
 from ._access import Access
 from ._arguments import whole
-from ._chunks import Array
+from ._chunks import Array, Chunk
 from ._hasher import Hasher, or_default
-from ._input import Values
-from ._rows import Batch, Rows
+from ._input import Column, Values, columns_of_rows, columns_of_values
+from ._rows import Batch, Rows, Stretch
 
 __all__ = ["GroupKeys", "Groups"]
 
@@ -28,12 +29,37 @@ class _Table:
         self.hasher = hasher
         self.handle = _native.create_groups(hasher._handle)
 
-    def ids_of(self, rows: Rows, inserts: bool, out: _Ids | None) -> _Ids:
-        def write_ids(batch: Batch, ids: Array) -> None:
-            is_table = batch.stretches[0].name is not None
-            _native.group_batch(self.handle, inserts, is_table, batch, ids)
+    def write_ids(self, inserts: bool, batch: Batch, ids: Array) -> None:
+        is_table = batch.stretches[0].name is not None
+        _native.group_batch(self.handle, inserts, is_table, batch, ids)
 
-        return rows.results(write_ids, np.uint32, out)
+    def insert(self, columns: list[Column], out: _Ids | None) -> _Ids:
+        """Rows makes no batch of empty columns, but the keys still take their types."""
+        empty: dict[int, Stretch] = {}
+
+        def watched(index: int, column: Column) -> Iterator[Chunk]:
+            for chunk in column.chunks:
+                if not chunk.length:
+                    empty[index] = Stretch(
+                        column.name, column.by_value, chunk.schema, chunk.array, 0
+                    )
+                yield chunk
+
+        def watch(index: int, column: Column) -> Column:
+            chunks = watched(index, column)
+            return column._replace(
+                chunks=list(chunks) if isinstance(column.chunks, list) else chunks
+            )
+
+        rows = Rows([watch(*each) for each in enumerate(columns)], 1)
+        ids = rows.results(functools.partial(self.write_ids, True), np.uint32, out)
+        if (
+            not len(ids)
+            and len(empty) == len(columns)
+            and not _native.describe_groups(self.handle)[0]
+        ):
+            self.write_ids(True, Batch(0, tuple([empty[i] for i in range(len(columns))])), ids)
+        return ids
 
 
 class GroupKeys:
@@ -74,7 +100,9 @@ class GroupKeys:
     def __iter__(self) -> Iterator[Any]:
         return iter(self.tolist())
 
-    def __getitem__(self, index: int) -> Any:
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            return self.tolist()[index]
         first = self._ids[operator.index(index)]
         one = _unpacking.to_numpy(*self._export(range(first, first + 1)))
         return _unpacking.objects_of(one)[0]
@@ -114,11 +142,11 @@ class Groups:
 
         An insert that raises changes no group. `out` is an array to fill and return.
         """
-        return self._insert(Rows.of(values), out)
+        return self._insert(columns_of_values(values), out)
 
     def insert_rows(self, columns: Values, *, out: _Ids | None = None) -> _Ids:
         """The same for a table or a list of columns."""
-        return self._insert(Rows.of_columns(columns, "insert"), out)
+        return self._insert(columns_of_rows(columns, "insert"), out)
 
     def find(self, values: Values, *, out: _Ids | None = None, threads: int | None = 1) -> _Ids:
         """Like `insert`, but a new value gets ABSENT. `threads` share the rows; None means all."""
@@ -130,10 +158,10 @@ class Groups:
         """The same for a table or a list of columns."""
         return self._find(Rows.of_columns(columns, "find", threads), out)
 
-    def _insert(self, rows: Rows, out: _Ids | None) -> _Ids:
+    def _insert(self, columns: list[Column], out: _Ids | None) -> _Ids:
         with self._access.writing():
             try:
-                ids = self._table.ids_of(rows, True, out)
+                ids = self._table.insert(columns, out)
                 self._size = _native.describe_groups(self._table.handle)[0]
             except BaseException:  # earlier chunks may have gone in
                 _native.truncate_groups(self._table.handle, self._size)
@@ -142,7 +170,7 @@ class Groups:
 
     def _find(self, rows: Rows, out: _Ids | None) -> _Ids:
         with self._access.reading():
-            return self._table.ids_of(rows, False, out)
+            return rows.results(functools.partial(self._table.write_ids, False), np.uint32, out)
 
     def keys(self, start: int = 0) -> GroupKeys:
         """The key of each group, by id, from the id `start` on."""
@@ -162,7 +190,7 @@ class Groups:
             if self._views:
                 self._table, self._views = _Table(self.hasher), weakref.WeakSet()
             self._size = 0
-            _native.truncate_groups(self._table.handle, 0)
+            _native.clear_groups(self._table.handle)
 
     def memory_size(self) -> int:
         """The bytes that it holds, without its hasher's."""
@@ -177,6 +205,3 @@ class Groups:
             "cannot pickle or copy Groups; inserting its keys() into an empty one gives the same "
             "ids, and pyarrow.array(groups.keys()) can be pickled"
         )
-
-
-Groups.__module__ = GroupKeys.__module__ = "tornadohash"

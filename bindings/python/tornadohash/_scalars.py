@@ -47,8 +47,12 @@ def _in_256_bits(numbers: Objects, byteorder: Any) -> bytes:
 
 def _unscaled(numbers: Objects, scale: int, type_name: str = "") -> Chunk:
     """Whole numbers by the rule for decimals and 128-bit integers."""
-    if min(numbers) >= -(2**63) and max(numbers) < 2**63:
+    largest = max(-min(numbers), max(numbers))
+    if largest < 10**18:
         return _chunks.of_numbers(np.array(numbers, np.int64), None, f"d:18,{scale},64", type_name)
+    if largest < 10**38:
+        data = b"".join([number.to_bytes(16, sys.byteorder, signed=True) for number in numbers])
+        return _chunks.of_buffers(f"d:38,{scale}", len(numbers), None, data, type_name=type_name)
     data = _in_256_bits(numbers, sys.byteorder)
     return _chunks.of_buffers(f"d:76,{scale},256", len(numbers), None, data, type_name=type_name)
 
@@ -60,8 +64,8 @@ def _big_integers_by_value(numbers: list[int]) -> Chunk:
     if len(rows := np.flatnonzero(fits)):
         groups.append(Group(rows, _unscaled([numbers[row] for row in rows], 0)))
     if len(rows := np.flatnonzero(~fits)):
-        data = _in_256_bits([numbers[row] for row in rows], "little")
-        groups.append(Group(rows, _chunks.of_buffers("w:32", len(rows), None, data)))
+        data = _in_256_bits([numbers[row] for row in rows], sys.byteorder)
+        groups.append(Group(rows, _chunks.of_256_bit_integers(len(rows), data)))
     return _chunks.of_groups(len(numbers), groups)
 
 
