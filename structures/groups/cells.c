@@ -31,7 +31,7 @@ void tnd_lay_out_cells(tnd_buffer *types) {
     for (size_t i = 0; i < layout->width; i++) {
         tnd_place *place = tnd_column_place(types, i);
         tnd_cell cell = cell_for(types, place);
-        uint32_t words = cell == TND_CELL_OF_STRINGS ? 2 : 1;
+        uint32_t words = tnd_words_of_cell(cell);
         if (layout->words + words <= TND_MOST_RECORD_WORDS) {
             place->cell = (uint32_t)cell;
             place->cell_tag = place->by_value && cell != TND_CELL_OF_STRINGS ? TND_TAG_WHOLE : 1;
@@ -39,6 +39,7 @@ void tnd_lay_out_cells(tnd_buffer *types) {
             layout->words += words;
         }
     }
+    tnd_choose_narrow_cells(types);
 }
 
 /* The cells of one column in the records of a block. */
@@ -181,7 +182,7 @@ static unsigned pack_scalar(const tnd_scalar *scalar, const tnd_place *place, ui
             pack_long_string(bytes, size, cell);
             return SPILLS_VALUES;
         }
-    } else if (words[0] >> 32 != TND_MARK_HALF &&
+    } else if (words[0] >> 32 != TND_MARK_HALF && tnd_fit_narrow_cell(place, words, 1) &&
                (place->cell == TND_CELL_OF_SIGNED ? tnd_big_fits_64(&scalar->number)
                                                   : (words[1] | words[2] | words[3]) == 0)) {
         cell[0] = words[0];
@@ -261,7 +262,8 @@ static const uint64_t *read_number_cells(const tnd_key_column *column, const tnd
     } else {
         bool sign_differs = place->cell == TND_CELL_OF_SIGNED ? values->type == TORNADO_TYPE_UINT64
                                                               : tnd_is_signed(values->type);
-        if ((size == 8 || sign_differs) && !words_fit_cells(words, cursor->count, sign_differs)) {
+        if (((size == 8 || sign_differs) && !words_fit_cells(words, cursor->count, sign_differs)) ||
+            !tnd_fit_narrow_cell(place, words, cursor->count)) {
             return NULL;
         }
     }
@@ -427,7 +429,12 @@ tornado_status tnd_pack_block(tnd_packer *packer, size_t first, size_t count) {
         mark_null_rows(packer, layout);
     }
     bool tails_are_ready = spilling <= 1 && (all_spills & SPILLS_VALUES) == 0;
-    return tails_are_ready ? TORNADO_OK : write_tails(packer, layout->words);
+    tornado_status status = tails_are_ready ? TORNADO_OK : write_tails(packer, layout->words);
+    if (tnd_has_narrow_cells(layout)) {
+        tnd_squeeze_records(&input->types, packer->records, block->count, packer->squeezed);
+        block->records = packer->squeezed;
+    }
+    return status;
 }
 
 tornado_status tnd_spell_row(tnd_packer *packer, size_t row, tornado_bytes *spelling) {

@@ -14,22 +14,9 @@
 #define TND_GROUPS_CELLS_H
 
 #include "encode.h"
+#include "marks.h"
+#include "narrow.h"
 #include "store.h"
-
-typedef enum tnd_cell {
-    TND_NO_CELL,
-    TND_CELL_OF_MARKS,
-    TND_CELL_OF_SIGNED,
-    TND_CELL_OF_UNSIGNED,
-    TND_CELL_OF_FLOATS,
-    TND_CELL_OF_STRINGS
-} tnd_cell;
-
-/* The upper half of every mark. As a float it is a NaN, but not the one that cells hold. */
-#define TND_MARK_HALF UINT32_C(0x7ff7a5c3)
-#define TND_CELL_NULL ((uint64_t)TND_MARK_HALF << 32)
-#define TND_CELL_ESCAPE (TND_CELL_NULL + 1)
-#define TND_CELL_NULL_ROW (TND_CELL_NULL + 2)
 
 enum { TND_SHORT_STRING = 15, TND_STRING_HEAD = 8, TND_PACKED_WORDS = 4 * TND_KEY_BLOCK };
 
@@ -58,6 +45,7 @@ typedef struct tnd_packer {
     uint64_t row_numbers[TND_KEY_BLOCK];
     uint64_t elements[TND_KEY_BLOCK];
     uint64_t records[TND_PACKED_WORDS];
+    uint64_t squeezed[TND_PACKED_WORDS]; /* the block's records, if there are narrow cells */
     uint64_t bytes_at_hand[1024];
 } tnd_packer;
 

@@ -135,14 +135,20 @@ tornado_status tornado_groups_reserve(tornado_groups *groups, size_t capacity,
 /* Forgetting */
 
 /* While the types are open the only group can be NULL, whose record follows the layout. */
-static void change_record_layout(tnd_store *store, const tnd_key_layout *layout) {
+static void change_record_layout(tnd_store *store, const tnd_buffer *types) {
+    const tnd_key_layout *layout = tnd_layout_in(types);
     uint64_t record[TND_MOST_RECORD_WORDS] = {tnd_null_row_mark(layout)};
+    uint64_t squeezed[TND_MOST_RECORD_WORDS];
     tnd_key_block block;
     block.records = record;
+    if (tnd_has_narrow_cells(layout)) {
+        tnd_squeeze_records(types, record, 1, squeezed);
+        block.records = squeezed;
+    }
     block.count = store->size;
     block.has_tails = false;
     tnd_truncate_store(store, 0);
-    store->words = layout->words;
+    store->words = layout->stored_words;
     unsigned pause = 0;
     uint32_t id;
     (void)tnd_insert_key_block(store, &block, &pause, &id);
@@ -154,7 +160,7 @@ void tornado_groups_truncate(tornado_groups *groups, size_t size) {
     forget_types(groups, size);
     const tnd_buffer *types = &groups->version->types;
     if (groups->store.size > 0 && tnd_types_are_open(types)) {
-        change_record_layout(&groups->store, tnd_layout_in(types));
+        change_record_layout(&groups->store, types);
     }
 }
 
@@ -312,7 +318,7 @@ tornado_status tornado_groups_insert(tornado_groups *groups, const tornado_colum
     tnd_store *store = &groups->store;
     size_t size_before = store->size;
     if (call.input.is_first) {
-        change_record_layout(store, tnd_layout_in(&call.input.types));
+        change_record_layout(store, &call.input.types);
         status = reserve_records(store, groups->reserved);
     }
     if (status == TORNADO_OK) {
@@ -338,9 +344,10 @@ static void find_only_null(const tornado_groups *groups, const groups_call *call
     const tnd_key_layout *layout = tnd_layout_in(&call->input.types);
     const tnd_key_block *block = &call->packer.block;
     const tnd_place *first = tnd_column_place(&call->input.types, 0);
+    const uint64_t *records = tnd_has_narrow_cells(layout) ? call->packer.records : block->records;
     for (size_t row = 0; row < block->count; row++) {
-        bool is_null = tnd_cell_has_mark(first, block->records + row * layout->words,
-                                         tnd_null_row_mark(layout));
+        bool is_null =
+            tnd_cell_has_mark(first, records + row * layout->words, tnd_null_row_mark(layout));
         ids[row] = is_null && groups->store.size > 0 ? 0 : TORNADO_GROUPS_ABSENT;
     }
 }

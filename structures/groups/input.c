@@ -127,7 +127,7 @@ static tornado_status admit_column(tnd_key_input *input, tnd_key_column *column,
 
 static void start_types(tnd_key_input *input) {
     tnd_key_layout layout = {(uint32_t)input->width, sizeof layout,
-                             input->width > 1 || input->whole != NULL, 0};
+                             input->width > 1 || input->whole != NULL, 0, 0};
     tnd_append(&input->types, &layout, sizeof layout);
     tnd_add_to_types(&input->types, NULL, (uint64_t)input->width * sizeof(tnd_place));
     input->is_first = true;

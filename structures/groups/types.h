@@ -50,7 +50,8 @@ typedef struct tnd_form {
 typedef struct tnd_place {
     uint32_t forms, name;
     uint32_t is_mixed, by_value;
-    uint32_t cell, cell_tag, cell_word; /* of a column: see cells.h */
+    uint32_t cell, cell_tag, cell_word;                           /* of a column: see cells.h */
+    uint32_t narrow_bits, narrow_bias, stored_word, stored_shift; /* and narrow.h */
 } tnd_place;
 
 /* At the start of the buffer. */
@@ -58,6 +59,7 @@ typedef struct tnd_key_layout {
     uint32_t width, columns;
     uint32_t is_struct; /* the keys go back as one */
     uint32_t words;     /* of a record */
+    uint32_t stored_words;
 } tnd_key_layout;
 
 static inline tnd_key_layout *tnd_layout_in(const tnd_buffer *types) {

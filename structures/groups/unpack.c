@@ -66,6 +66,11 @@ void tnd_unpack_keys(const tornado_groups *groups, size_t first, size_t count, t
     reserve_columns(groups, count, root);
     for (size_t id = first; id < first + count; id++) {
         const uint64_t *record = tnd_stored_records(store) + id * store->words;
+        uint64_t expanded[TND_MOST_RECORD_WORDS];
+        if (tnd_has_narrow_cells(tnd_layout_in(&groups->version->types))) {
+            tnd_expand_record(&groups->version->types, record, expanded);
+            record = expanded;
+        }
         if (tnd_cell_has_mark(places, record, TND_CELL_NULL_ROW)) {
             tnd_build_null(root);
             continue;

@@ -50,6 +50,7 @@ END_TEST
 
 START_TEST(rows_match_the_model) {
     run_trials((trial_plan){.width = 2, .most_rows = 60}, 0, 8 * SEEDS);
+    run_trials((trial_plan){.type = TORNADO_TYPE_INT8, .width = 6, .most_rows = 30}, 0, 4 * SEEDS);
     run_trials((trial_plan){.width = 3, .most_rows = 20}, 2, 4 * SEEDS);
     run_trials((trial_plan){.width = TRIAL_MOST_WIDTH, .most_rows = 10}, 0, SEEDS);
 }

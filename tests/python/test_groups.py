@@ -236,6 +236,23 @@ def test_no_rows_give_their_types_but_bind_nothing(groups):
     assert ids(["x"], groups) == [0]
 
 
+def test_narrow_columns_share_words_and_still_widen(groups):
+    rows = [(-128, 65535, True, "a"), None, (None, 0, None, LONG), (127, None, False, None)]
+    kind = pa.struct({"a": pa.int8(), "b": pa.uint16(), "c": pa.bool_(), "d": pa.string()})
+    wider = [(128, 65535, 1, "a"), (-128, -1, 1, "a"), (-128, 65535, 5, "a")]
+    assert (ids([None], groups), groups.find(pa.array(rows, kind))[1]) == ([0], 0)
+    assert ids(pa.array(rows, kind), groups) == [1, 0, 2, 3]
+    assert ids(wider + rows, groups) == [4, 5, 6, 1, 0, 2, 3]
+    assert groups.keys().tolist() == [None, rows[0], *rows[2:], *wider]
+
+
+@pytest.mark.parametrize(("dtype", "width"), [("i1", 8), ("i2", 4), ("i4", 2), ("i8", 1)])
+def test_eight_bytes_of_key_take_at_most_48(dtype, width):
+    groups, noise = Groups(), np.random.default_rng(1).bytes(8 * 200_000)
+    groups.insert(dict(enumerate(np.frombuffer(noise, dtype).reshape(width, -1))))
+    assert groups.memory_size() <= 48 * len(groups)
+
+
 def test_dates_widen_to_timestamps(groups):
     groups.insert(pa.array([0], pa.date64()))
     assert ids(pa.array([0, 1], pa.timestamp("ms")), groups) == [0, 1]
