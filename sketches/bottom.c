@@ -123,9 +123,20 @@ uint64_t tnd_bottom_next(const tnd_bottom *bottom, size_t *place) {
     return TND_WHOLE_SET;
 }
 
+/* The threshold that a store would have with room for only `size` words. */
+static uint64_t threshold_at_size(const tnd_bottom *bottom, size_t size) {
+    uint64_t word = bottom->threshold;
+    for (size_t i = 0, place = 0; bottom->count > size && i <= size; i++) {
+        word = tnd_bottom_next(bottom, &place);
+    }
+    return word;
+}
+
 void tnd_bottom_merge(tnd_bottom *bottom, const tnd_bottom *other) {
-    if (other->threshold < bottom->threshold) {
-        bottom->threshold = other->threshold;
+    /* Lowered first, or the least words of a much larger store would crowd into a few homes. */
+    uint64_t threshold = threshold_at_size(other, bottom->size);
+    if (threshold < bottom->threshold) {
+        bottom->threshold = threshold;
         while (bottom->end > 0 && bottom->slots[bottom->end - 1] >= bottom->threshold) {
             drop_last_slot(bottom);
         }

@@ -55,7 +55,7 @@ void tnd_bottom_append(tnd_bottom *bottom, uint64_t word);
 /* Adds any words. */
 void tnd_bottom_add(tnd_bottom *bottom, const uint64_t *words, size_t count);
 
-/* Makes `bottom` the store of the union. They must be two stores. */
+/* Makes `bottom` the store of the union. They must be two stores, of any sizes. */
 void tnd_bottom_merge(tnd_bottom *bottom, const tnd_bottom *other);
 
 /* Makes `result` hold the words of `a` that are in `b`, or those that are not. */

@@ -28,17 +28,11 @@ static tornado_status check_sketch_array(const tnd_intake *sketch, const tornado
     return check_sketch_hasher(sketch, hasher, error);
 }
 
-/* Every input leaves NULLs out here, by their hash, so all inputs agree with one another. */
-static void absorb_hashes(tnd_intake *sketch, const tornado_hasher *hasher, const uint64_t *hashes,
-                          size_t count) {
-    sketch->absorb(sketch, hashes, count, hasher->function.signature_words[TND_NULL_HASH_WORD]);
-}
-
 tornado_status tnd_sketch_add_hashes(tnd_intake *sketch, const tornado_hasher *hasher,
                                      const uint64_t *hashes, size_t count, tornado_error *error) {
     tornado_status status = check_sketch_array(sketch, hasher, hashes, count, error);
     if (status == TORNADO_OK) {
-        absorb_hashes(sketch, hasher, hashes, count);
+        sketch->absorb(sketch, hasher, hashes, count);
     }
     return status;
 }
@@ -52,7 +46,7 @@ tornado_status tnd_sketch_add_keys(tnd_intake *sketch, const tornado_hasher *has
         size_t size = tnd_min(count - first, TND_BLOCK_ROWS);
         tnd_hash_batch(hasher, (const uint8_t *)keys + first * tnd_key_size(type), size, hashes,
                        type, TND_HASH64);
-        absorb_hashes(sketch, hasher, hashes, size);
+        sketch->absorb(sketch, hasher, hashes, size);
     }
     return status;
 }
@@ -64,7 +58,7 @@ static tornado_status absorb_rows(tnd_intake *sketch, const tornado_hasher *hash
     for (size_t first = 0; status == TORNADO_OK && first < rows->count; first += TND_BLOCK_ROWS) {
         tnd_hash_block(hasher, rows, first, &block);
         /* NULLs scattered among the hashes would cost a mispredicted branch each. */
-        absorb_hashes(sketch, hasher, block.hashes, tnd_drop_nulls(&block));
+        sketch->absorb(sketch, hasher, block.hashes, tnd_drop_nulls(&block));
     }
     return status;
 }

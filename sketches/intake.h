@@ -5,12 +5,19 @@
 #include <inttypes.h>
 
 #include "core/status.h"
+#include "hasher/hasher.h"
+
+/* Every input leaves NULLs out by this hash, so all inputs agree with one another. */
+static inline uint64_t tnd_hash_left_out(const tornado_hasher *hasher) {
+    return hasher->function.signature_words[TND_NULL_HASH_WORD];
+}
 
 typedef struct tnd_intake tnd_intake;
 struct tnd_intake {
     uint64_t fingerprint; /* of the hasher */
-    /* Adds every hash but `null_hash` to the sketch that starts here. */
-    void (*absorb)(tnd_intake *sketch, const uint64_t *hashes, size_t count, uint64_t null_hash);
+    /* Adds every hash but that of NULL to the sketch that starts here. */
+    void (*absorb)(tnd_intake *sketch, const tornado_hasher *hasher, const uint64_t *hashes,
+                   size_t count);
 };
 
 /* Whether two sketches were made with one hasher. Either may be NULL. */

@@ -6,64 +6,11 @@
 #include "input.h"
 #include "sketch.h"
 
-enum { SAMPLE_SIEVE_BATCH = 1024 };
-
-static uint64_t rotate_hash(uint64_t hash, unsigned bits) {
-    return hash << bits | hash >> (64 - bits);
-}
-
-static uint64_t mix_for_sample(uint64_t hash) {
-    return hash ^ rotate_hash(hash, 25) ^ rotate_hash(hash, 47);
-}
-
-/* The greatest mix that may enter the main store, and the greatest low half for the witness. */
-typedef struct sample_gates {
-    uint64_t of_main;
-    uint32_t of_witness;
-} sample_gates;
-
-static size_t sieve_many(sample_gates gates, const uint64_t *hashes, size_t count,
-                         uint64_t *mixes) {
-    size_t kept = 0;
-    TND_UNROLL_BY_4
-    for (size_t i = 0; i < count; i++) {
-        uint64_t mix = mix_for_sample(hashes[i]);
-        mixes[kept] = mix;
-        kept += (mix <= gates.of_main) | ((uint32_t)mix <= gates.of_witness);
-    }
-    return kept;
-}
-
-/* Returns the first hash that passes a gate, or `end`. */
-static const uint64_t *skip_to_gate(sample_gates gates, const uint64_t *next, const uint64_t *end) {
-    TND_UNROLL_BY_4
-    for (; next != end; next++) {
-        uint64_t mix = mix_for_sample(*next);
-        if (mix <= gates.of_main) {
-            return next;
-        }
-        if ((uint32_t)mix <= gates.of_witness) {
-            return next;
-        }
-    }
-    return end;
-}
-
-/* Keeps the mixes that may enter either store. Once they are rare, branching past the others is
- * cheaper than storing each. */
-static size_t sieve_mixes(const tornado_sample *sketch, const uint64_t *hashes, size_t count,
-                          uint64_t *mixes) {
-    sample_gates gates = {2 * sketch->stores[TND_MAIN_STORE].threshold - 1,
-                          (uint32_t)((sketch->stores[TND_WITNESS_STORE].threshold - 1) >> 31)};
-    if (gates.of_main > UINT64_MAX / 32) {
-        return sieve_many(gates, hashes, count, mixes);
-    }
-    const uint64_t *end = hashes + count;
-    size_t kept = 0;
-    while ((hashes = skip_to_gate(gates, hashes, end)) != end) {
-        mixes[kept++] = mix_for_sample(*hashes++);
-    }
-    return kept;
+/* They pass every mix that may enter either store. */
+static tnd_gates gates_of_sample(const tornado_sample *sketch) {
+    tnd_gates gates = {(uint32_t)((sketch->stores[TND_MAIN_STORE].threshold - 1) >> 31),
+                       (uint32_t)((sketch->stores[TND_WITNESS_STORE].threshold - 1) >> 31)};
+    return gates;
 }
 
 /* Drops NULL, and most keys that the sketch holds already: in a column of few values, nearly all.
@@ -81,12 +28,12 @@ static size_t drop_known_mixes(const tornado_sample *sketch, uint64_t null_mix, 
 }
 
 static void offer_mixes(tnd_bottom *store, const uint64_t *mixes, size_t count, bool swaps_halves) {
-    uint64_t words[SAMPLE_SIEVE_BATCH];
+    uint64_t words[TND_SIEVE_BATCH];
     uint64_t threshold = store->threshold;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         /* NOLINTNEXTLINE(clang-analyzer-core.*): it loses count of the mixes that were kept */
-        uint64_t word = (swaps_halves ? rotate_hash(mixes[i], 32) : mixes[i]) >> 1;
+        uint64_t word = (swaps_halves ? tnd_rotate_hash(mixes[i], 32) : mixes[i]) >> 1;
         words[kept] = word;
         kept += word < threshold;
     }
@@ -95,14 +42,16 @@ static void offer_mixes(tnd_bottom *store, const uint64_t *mixes, size_t count, 
     }
 }
 
-static void absorb_into_sample(tnd_intake *intake, const uint64_t *hashes, size_t count,
-                               uint64_t null_hash) {
+static void absorb_into_sample(tnd_intake *intake, const tornado_hasher *hasher,
+                               const uint64_t *hashes, size_t count) {
     tornado_sample *sketch = (tornado_sample *)intake;
-    uint64_t mixes[SAMPLE_SIEVE_BATCH];
-    for (size_t done = 0; done < count; done += SAMPLE_SIEVE_BATCH) {
-        size_t size = tnd_min(count - done, SAMPLE_SIEVE_BATCH);
-        size_t kept = sieve_mixes(sketch, hashes + done, size, mixes);
-        kept = drop_known_mixes(sketch, mix_for_sample(null_hash), mixes, kept);
+    uint64_t null_mix = tnd_sample_mix(tnd_hash_left_out(hasher));
+    sketch->ceiling = count > 0 ? TND_NO_CEILING : sketch->ceiling;
+    uint64_t mixes[TND_SIEVE_BATCH];
+    for (size_t done = 0; done < count; done += TND_SIEVE_BATCH) {
+        size_t size = tnd_min(count - done, TND_SIEVE_BATCH);
+        size_t kept = hasher->kernel->sieve(gates_of_sample(sketch), hashes + done, size, mixes);
+        kept = drop_known_mixes(sketch, null_mix, mixes, kept);
         offer_mixes(&sketch->stores[TND_MAIN_STORE], mixes, kept, false);
         offer_mixes(&sketch->stores[TND_WITNESS_STORE], mixes, kept, true);
     }
@@ -130,6 +79,7 @@ tornado_status tnd_sample_allocate(uint64_t fingerprint, size_t size,
     made->intake.fingerprint = fingerprint;
     made->intake.absorb = absorb_into_sample;
     made->allocator = chosen;
+    made->ceiling = TND_NO_CEILING;
     uint64_t *slots = (uint64_t *)(made + 1);
     for (int store = 0; store < TND_STORE_COUNT; store++) {
         tnd_bottom_start(&made->stores[store], slots, tnd_store_size(size, store));
@@ -168,6 +118,9 @@ tornado_status tornado_sample_copy(const tornado_sample *sketch, tornado_sample 
         memcpy(same.slots, sketch->stores[store].slots, same.end * sizeof *same.slots);
         (*copy)->stores[store] = same;
     }
+    if (status == TORNADO_OK) {
+        (*copy)->ceiling = sketch->ceiling;
+    }
     return status;
 }
 
@@ -178,6 +131,7 @@ void tornado_sample_destroy(tornado_sample *sketch) {
 }
 
 void tornado_sample_clear(tornado_sample *sketch) {
+    sketch->ceiling = TND_NO_CEILING;
     for (int store = 0; store < TND_STORE_COUNT; store++) {
         tnd_bottom_reset(&sketch->stores[store], TND_WHOLE_SET);
     }

@@ -18,11 +18,16 @@
 
 enum { TND_MAIN_STORE, TND_WITNESS_STORE, TND_STORE_COUNT };
 
+#define TND_NO_CEILING UINT32_MAX
+
 /* One block holds it and the slots of its stores. */
 struct tornado_sample {
     tnd_intake intake;
     tornado_allocator allocator;
     tnd_bottom stores[TND_STORE_COUNT];
+    /* The most keys that the set can have. Only a sketch that is not exact, but was made from a
+     * part of an exact one, has such a ceiling. */
+    uint32_t ceiling;
 };
 
 static inline bool tnd_is_sample_size(uint32_t size) {

@@ -62,25 +62,46 @@ tornado_status tornado_sample_bounds(const tornado_sample *sketch, double failur
     status = tornado_sample_check(sketch, error);
     *lower = status == TORNADO_OK ? least_by_store(store, deviate) : (double)store->count;
     *upper = status == TORNADO_OK ? most_by_store(store, deviate) : 0x1p64;
-    return status;
-}
-
-static tornado_status check_sample_pair(const tornado_sample *a, const tornado_sample *b,
-                                        tornado_error *error) {
-    tornado_status status =
-        tnd_check_same_hasher((const tnd_intake *)a, (const tnd_intake *)b, error);
-    if (status == TORNADO_OK && tornado_sample_size(a) != tornado_sample_size(b)) {
-        return TND_FAIL(error, TORNADO_MISMATCH, "the sketches differ in size: %lu and %lu",
-                        (unsigned long)tornado_sample_size(a),
-                        (unsigned long)tornado_sample_size(b));
+    if (status == TORNADO_OK && sketch->ceiling != TND_NO_CEILING) {
+        *lower = fmin(*lower, sketch->ceiling);
+        *upper = fmin(*upper, sketch->ceiling);
     }
     return status;
 }
 
+static bool is_exact_sample(const tornado_sample *sketch) {
+    return sketch->stores[TND_MAIN_STORE].threshold == TND_WHOLE_SET;
+}
+
+/* How many keys the set has at most, for certain, or TND_NO_CEILING. */
+static uint32_t most_keys_of(const tornado_sample *sketch) {
+    return is_exact_sample(sketch) ? (uint32_t)sketch->stores[TND_MAIN_STORE].count
+                                   : sketch->ceiling;
+}
+
+static uint32_t ceiling_of_union(const tornado_sample *a, const tornado_sample *b) {
+    uint64_t sum = (uint64_t)most_keys_of(a) + most_keys_of(b);
+    /* Two exact sketches merge into just the one that their keys would have made. */
+    bool has_none = (is_exact_sample(a) && is_exact_sample(b)) || sum > TND_NO_CEILING;
+    return has_none ? TND_NO_CEILING : (uint32_t)sum;
+}
+
+/* A part of an empty set is exactly empty. No other part of an exact set is made exact: that would
+ * be possible only for some hashers, and choosing by the hashes would bias the estimate. */
+static void limit_part(tornado_sample *part, uint32_t most_keys) {
+    if (most_keys == 0) {
+        tornado_sample_clear(part);
+    } else if (!is_exact_sample(part)) {
+        part->ceiling = most_keys;
+    }
+}
+
 tornado_status tornado_sample_merge(tornado_sample *sketch, const tornado_sample *other,
                                     tornado_error *error) {
-    tornado_status status = check_sample_pair(sketch, other, error);
+    tornado_status status =
+        tnd_check_same_hasher((const tnd_intake *)sketch, (const tnd_intake *)other, error);
     if (status == TORNADO_OK && sketch != other) {
+        sketch->ceiling = ceiling_of_union(sketch, other);
         for (int store = 0; store < TND_STORE_COUNT; store++) {
             tnd_bottom_merge(&sketch->stores[store], &other->stores[store]);
         }
@@ -93,7 +114,7 @@ static tornado_status filter_sample(const tornado_sample *a, const tornado_sampl
                                     tornado_sample **result, tornado_error *error) {
     tornado_status status = tnd_reset_sketch_handle(result, error);
     if (status == TORNADO_OK) {
-        status = check_sample_pair(a, b, error);
+        status = tnd_check_same_hasher((const tnd_intake *)a, (const tnd_intake *)b, error);
     }
     if (status == TORNADO_OK) {
         status = tornado_sample_check(a, error);
@@ -107,6 +128,10 @@ static tornado_status filter_sample(const tornado_sample *a, const tornado_sampl
     }
     for (int store = 0; status == TORNADO_OK && store < TND_STORE_COUNT; store++) {
         tnd_bottom_filter(&(*result)->stores[store], &a->stores[store], &b->stores[store], in_b);
+    }
+    if (status == TORNADO_OK) {
+        bool b_has_fewer = in_b && most_keys_of(b) < most_keys_of(a);
+        limit_part(*result, most_keys_of(b_has_fewer ? b : a));
     }
     return status;
 }

@@ -4,12 +4,14 @@
 #include "sample.h"
 #include "sketch.h"
 
-/* Offsets in the saved bytes. Each store has a threshold and a count; then come all the words. */
+/* Offsets in the saved bytes. Each store has a threshold and a count; then come all the words,
+ * and the ceiling if there is one. */
 enum {
     SAMPLE_FINGERPRINT_AT = TND_ENVELOPE_HEAD,
     SAMPLE_SIZE_AT = 16,
     SAMPLE_STORES_AT = 20,
     SAMPLE_STORE_BYTES = 12,
+    SAMPLE_CEILING_BYTES = 4,
     SAMPLE_WORDS_AT = SAMPLE_STORES_AT + TND_STORE_COUNT * SAMPLE_STORE_BYTES,
     LEAST_SAMPLE_BYTES = SAMPLE_WORDS_AT + TND_ENVELOPE_SIZE - TND_ENVELOPE_HEAD
 };
@@ -17,7 +19,7 @@ enum {
 static const tnd_saved_kind saved_sample_kind = {"TNDK", TND_SAMPLE_NOUN, 1};
 
 size_t tornado_sample_saved_size(const tornado_sample *sketch) {
-    return LEAST_SAMPLE_BYTES +
+    return LEAST_SAMPLE_BYTES + (sketch->ceiling == TND_NO_CEILING ? 0U : SAMPLE_CEILING_BYTES) +
            8 * (sketch->stores[TND_MAIN_STORE].count + sketch->stores[TND_WITNESS_STORE].count);
 }
 
@@ -42,6 +44,9 @@ tornado_status tornado_sample_save(const tornado_sample *sketch, void *buffer, s
             tnd_store64(words, tnd_bottom_next(store, &place));
         }
     }
+    if (sketch->ceiling != TND_NO_CEILING) {
+        tnd_store32(words, sketch->ceiling);
+    }
     tnd_seal(&saved_sample_kind, saved, size);
     return TORNADO_OK;
 }
@@ -51,6 +56,20 @@ typedef struct saved_store {
     size_t count;
     const uint8_t *words;
 } saved_store;
+
+static bool has_saved_ceiling(size_t size) {
+    return (size - LEAST_SAMPLE_BYTES) % 8 == SAMPLE_CEILING_BYTES;
+}
+
+static uint32_t saved_ceiling(const uint8_t *saved, size_t size) {
+    return has_saved_ceiling(size) ? tnd_load32(saved + size - 8 - SAMPLE_CEILING_BYTES)
+                                   : TND_NO_CEILING;
+}
+
+static bool may_have_ceiling(const saved_store *store, uint32_t ceiling) {
+    return store->threshold != TND_WHOLE_SET && ceiling != 0 && ceiling != TND_NO_CEILING &&
+           ceiling >= store->count;
+}
 
 /* False if the size or a count is out of range, or they do not fit the number of bytes. */
 static bool find_saved_stores(const uint8_t *saved, size_t size, saved_store *stores) {
@@ -66,6 +85,10 @@ static bool find_saved_stores(const uint8_t *saved, size_t size, saved_store *st
         stores[index] = store;
         words += 8 * store.count;
         words_left -= store.count;
+    }
+    if (has_saved_ceiling(size) &&
+        may_have_ceiling(&stores[TND_MAIN_STORE], saved_ceiling(saved, size))) {
+        words += SAMPLE_CEILING_BYTES;
     }
     return tnd_is_sample_size(sketch_size) && words + 8 == saved + size;
 }
@@ -115,6 +138,9 @@ tornado_status tornado_sample_restore(const void *saved, size_t size,
     if (status == TORNADO_OK) {
         status = tnd_sample_allocate(tnd_load64(bytes + SAMPLE_FINGERPRINT_AT),
                                      tnd_load32(bytes + SAMPLE_SIZE_AT), allocator, sketch, error);
+    }
+    if (status == TORNADO_OK) {
+        (*sketch)->ceiling = saved_ceiling(bytes, size);
     }
     for (int index = 0; status == TORNADO_OK && index < TND_STORE_COUNT; index++) {
         tnd_bottom *store = &(*sketch)->stores[index];

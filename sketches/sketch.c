@@ -17,9 +17,10 @@ tornado_status tnd_reset_sketch_handle(void *handle, tornado_error *error) {
     return TORNADO_OK;
 }
 
-static void absorb_into_cells(tnd_intake *intake, const uint64_t *hashes, size_t count,
-                              uint64_t null_hash) {
+static void absorb_into_cells(tnd_intake *intake, const tornado_hasher *hasher,
+                              const uint64_t *hashes, size_t count) {
     tnd_sketch *sketch = (tnd_sketch *)intake;
+    uint64_t null_hash = tnd_hash_left_out(hasher);
     sketch->kind->absorb(sketch, hashes, count, null_hash);
     tnd_witness_absorb(&sketch->witness, hashes, count, null_hash);
     sketch->verdict = 0;

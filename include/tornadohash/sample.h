@@ -121,14 +121,21 @@ TORNADO_API tornado_status tornado_sample_update_hashes(tornado_sample *sketch,
 
 /* Makes `sketch` that of the union of both sets: exactly the one that all their keys would have
  * made, unless either comes from an intersection or a difference. They may be the same sketch.
- * Different fingerprints or sizes get TORNADO_MISMATCH, and change nothing. */
+ * Different fingerprints get TORNADO_MISMATCH, and change nothing.
+ *
+ * `sketch` keeps its size. If `other` is smaller and not exact, the union is only as accurate as
+ * that smaller size allows, and its bytes depend on how it was made. */
 TORNADO_API tornado_status tornado_sample_merge(tornado_sample *sketch, const tornado_sample *other,
                                                 tornado_error *error);
 
 /* Store a new sketch of the keys that are in both sets, or in `a` and not in `b`; or NULL when they
  * fail. It uses the allocator of `a`, and serves every call here. It holds only a part of what `a`
- * does, so its relative error is larger: see its bounds. Different fingerprints or sizes get
- * TORNADO_MISMATCH, and a sketch that fails tornado_sample_check gets TORNADO_PICKED_KEYS. */
+ * does, so its relative error is larger: see its bounds. The sizes may differ, and it gets that of
+ * `a`. Different fingerprints get TORNADO_MISMATCH, and a sketch that fails tornado_sample_check
+ * gets TORNADO_PICKED_KEYS.
+ *
+ * A part of an exact sketch remembers that sketch's count as a ceiling, until its next update. Its
+ * bounds stay within the ceiling. Its estimate, being unbiased, may lie above them. */
 TORNADO_API tornado_status tornado_sample_intersection(const tornado_sample *a,
                                                        const tornado_sample *b,
                                                        tornado_sample **result,
@@ -157,7 +164,7 @@ TORNADO_API tornado_status tornado_sample_bounds(const tornado_sample *sketch,
                                                  double failure_probability, double *lower,
                                                  double *upper, tornado_error *error);
 
-/* It changes with the contents, and is at most 9 * size + 308 bytes. */
+/* It changes with the contents, and is at most 9 * size + 312 bytes. */
 TORNADO_API size_t tornado_sample_saved_size(const tornado_sample *sketch);
 
 /* Writes tornado_sample_saved_size bytes, which any machine and any later release can restore.

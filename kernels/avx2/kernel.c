@@ -6,6 +6,7 @@
 #include "floats.h"
 #include "kernels/common/values.h"
 #include "rows.h"
+#include "sieve.h"
 #include "signature.h"
 #include "sizes.h"
 #include "strings.h"
@@ -43,7 +44,8 @@ static const tnd_filter_loops avx2_filter_loops = {
     .probe = tnd_avx2_probe,
 };
 
-const tnd_kernel tnd_avx2_kernel = {&avx2_hash_loops, &avx2_column_loops, &avx2_filter_loops};
+const tnd_kernel tnd_avx2_kernel = {&avx2_hash_loops, &avx2_column_loops, &avx2_filter_loops,
+                                    tnd_avx2_sieve};
 #else
-const tnd_kernel tnd_avx2_kernel = {NULL, NULL, NULL};
+const tnd_kernel tnd_avx2_kernel = {NULL, NULL, NULL, NULL};
 #endif

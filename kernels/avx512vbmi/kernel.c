@@ -5,6 +5,7 @@
 #include "hash.h"
 #include "kernels/avx2/filter.h"
 #include "kernels/avx2/floats.h"
+#include "kernels/avx2/sieve.h"
 #include "kernels/avx2/sizes.h"
 #include "kernels/avx2/views.h"
 #include "planes.h"
@@ -44,7 +45,7 @@ static const tnd_filter_loops avx512vbmi_filter_loops = {
 };
 
 const tnd_kernel tnd_avx512vbmi_kernel = {&avx512vbmi_hash_loops, &avx512vbmi_column_loops,
-                                          &avx512vbmi_filter_loops};
+                                          &avx512vbmi_filter_loops, tnd_avx2_sieve};
 #else
-const tnd_kernel tnd_avx512vbmi_kernel = {NULL, NULL, NULL};
+const tnd_kernel tnd_avx512vbmi_kernel = {NULL, NULL, NULL, NULL};
 #endif

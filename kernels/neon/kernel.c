@@ -42,7 +42,8 @@ static const tnd_filter_loops neon_filter_loops = {
     .probe = tnd_neon_probe,
 };
 
-const tnd_kernel tnd_neon_kernel = {&neon_hash_loops, &neon_column_loops, &neon_filter_loops};
+const tnd_kernel tnd_neon_kernel = {&neon_hash_loops, &neon_column_loops, &neon_filter_loops,
+                                    tnd_plain_sieve};
 #else
-const tnd_kernel tnd_neon_kernel = {NULL, NULL, NULL};
+const tnd_kernel tnd_neon_kernel = {NULL, NULL, NULL, NULL};
 #endif

@@ -40,4 +40,4 @@ static const tnd_filter_loops scalar_filter_loops = {
 };
 
 const tnd_kernel tnd_scalar_kernel = {&tnd_scalar_hash_loops, &tnd_scalar_column_loops,
-                                      &scalar_filter_loops};
+                                      &scalar_filter_loops, tnd_plain_sieve};

@@ -150,7 +150,10 @@ def test_mixed_types_warn_and_match_by_value():
     ("keys", "rate", "error", "cause"),
     [
         (-1, 0.01, ValueError, "keys"),
-        (1e6, 0.01, TypeError, "keys must be an int"),
+        ("9", 0.01, TypeError, "keys must be a real number"),
+        (-0.5, 0.01, ValueError, "keys is -0.5"),
+        (math.inf, 0.01, ValueError, "keys is inf"),
+        (math.nan, 0.01, ValueError, "keys is nan"),
         (10**13, 0.01, ValueError, "8 GiB"),
         (10, 0, ValueError, "false_positive_rate"),
         (10, 1, ValueError, "false_positive_rate"),
@@ -204,3 +207,54 @@ def test_the_page_prints_what_it_shows_and_names_all(root):
     assert result.attempted > 0 and result.failed == 0
     text = page.read_text("utf-8")
     assert [name for name in dir(Filter) if name[0] != "_" and f"`{name}" not in text] == []
+
+
+def test_a_count_of_keys_may_be_an_estimate():
+    assert Filter(1e6, 0.01) == Filter(np.float64(999_999.2), 0.01) == Filter(10**6, 0.01)
+    assert filter_bound(23.1, 0.01) == filter_bound(24, 0.01)
+
+
+TABLES = [dict, pd.DataFrame, pl.DataFrame, pa.table]
+
+
+@pytest.mark.parametrize("added", TABLES)
+@pytest.mark.parametrize("probed", TABLES)
+def test_other_columns_or_another_order_warn(added, probed):
+    seen = pickle.loads(pickle.dumps(Filter(100, 1e-6).update(added({"a": [1], "b": [2]}))))
+    for call in seen.contains, lambda values: seen.copy().update(values):
+        with pytest.warns(MixedTypesWarning, match=r"\['a', 'b'\] and the columns \['b', 'a'\]"):
+            call(probed({"b": [2], "a": [1]}))
+        for narrow in [1], probed({"a": [1]}):
+            with pytest.warns(MixedTypesWarning, match="2 columns and keys of 1 column"):
+                call(narrow)
+    for same in probed({"a": [1], "b": [2]}), probed({"b": [1], "c": [2]}), [(1, 2)]:
+        assert seen.contains(same).all()
+    assert not seen.contains([None]).any()
+
+
+def test_the_fields_of_a_nested_struct_in_another_order_warn():
+    seen = Filter(100, 1e-6).update(pa.array([[{"x": 1, "y": 2}]]))
+    with pytest.warns(MixedTypesWarning, match="go by position"):
+        seen.contains(
+            pa.array([[{"y": 2, "x": 1}]], pa.list_(pa.struct({"y": pa.int64(), "x": pa.int64()})))
+        )
+
+
+@pytest.mark.parametrize("column", [list, np.array, pl.Series, pa.array])
+def test_a_nan_of_pandas_against_another_warns(column):
+    floats = [1.0, math.nan]
+    for first, second in (pd.Series(floats), column(floats)), (column(floats), pd.Series(floats)):
+        with pytest.warns(MixedTypesWarning, match="only pandas' is NULL"):
+            Filter(100, 1e-6).update(first).contains(second)
+        with pytest.warns(MixedTypesWarning, match="only pandas' is NULL"):
+            Filter(100, 1e-6).update({"a": [1, 2], "b": first}).contains_rows([[1, 2], second])
+    seen = Filter(100, 1e-6).update(pd.Series(floats))
+    assert seen.contains(column([1.0])).all() and seen.contains(pa.array([1.0, None])).all()
+    assert Filter(100, 1e-6).update(pd.Series(floats).to_numpy()).contains(column(floats)).all()
+
+
+def test_uint64_from_2_to_the_63_meets_wider_integers_only_by_value():
+    narrow, wide = pl.Series([2**63], dtype=pl.UInt64), pl.Series([2**63], dtype=pl.Int128)
+    with pytest.warns(MixedTypesWarning):
+        assert not Filter(100, 1e-6).update(narrow).contains(wide).any()
+    assert Filter(100, 1e-6).update(by_value(narrow)).contains(by_value(wide)).all()

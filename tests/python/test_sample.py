@@ -113,8 +113,6 @@ def test_the_stored_pickle_still_loads_and_updates(root):
 def test_sketches_that_do_not_match_are_refused(hasher, method):
     with pytest.raises(ValueError, match="different hashers"):
         method(Sample(), Sample(hasher))
-    with pytest.raises(ValueError, match="differ in size"):
-        method(Sample(), Sample(size=10))
     with pytest.raises(TypeError, match="expected a Sample, not HyperLogLog"):
         method(Sample(), HyperLogLog())
     with pytest.warns(MixedTypesWarning):
@@ -153,3 +151,34 @@ def test_a_reduced_hyperloglog_is_the_one_made_at_that_precision(hasher):
     for precision in 3, 17:
         with pytest.raises(ValueError, match="from 4 to the sketch's own, 16"):
             large.reduced(precision)
+
+
+def test_an_exact_operand_limits_the_result():
+    empty, ten, large = (Sample(size=256).update(IDS[:count]) for count in (0, 10, len(IDS)))
+    for part in empty.difference(large), large.intersection(empty), empty.intersection(large):
+        assert part == empty
+        assert ten.copy().merge(part).bounds() == (10, 10)
+    part = ten.intersection(large)
+    for same in part, part.copy(), pickle.loads(pickle.dumps(part)), large.intersection(part):
+        assert same.bounds()[1] == 10
+    assert part.update(IDS).bounds() == large.bounds()
+
+
+def test_a_part_with_a_ceiling_opens_as_it_was_stored(root):
+    stored = (root / "tests/data/sample-ceiling-v1.bin").read_bytes()
+    few, many = (Sample(Hasher(1), size=40).update(IDS[:count]) for count in (30, 200))
+    assert few.intersection(many).save() == stored
+    assert Sample.restore(stored).bounds(1e-6)[1] == 30
+
+
+def test_sketches_of_different_sizes_meet_without_bias():
+    estimates = []
+    for seed in range(200):
+        small = Sample(Hasher(seed), size=64).update(IDS[:2000])
+        large = Sample(Hasher(seed), size=256).update(IDS[1000:4000])
+        parts = small.intersection(large), large.difference(small), large.copy().merge(small)
+        estimates.append([part.estimate() for part in parts])
+        assert small.merge(large) == Sample(Hasher(seed), size=64).update(IDS[:4000])
+    counts = np.array([1000, 2000, 4000])
+    errors = np.sqrt(counts * 2000 / 63 / len(estimates))  # the rate is about 64 in 2000
+    assert (abs(np.mean(estimates, axis=0) - counts) < 4 * errors).all()

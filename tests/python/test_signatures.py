@@ -6,7 +6,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from tornadohash import Similarity, by_value
+from tornadohash import Groups, Similarity, by_value
 
 BINS = 24
 NUMBERS = [[1, 2, 3], [], None, [3, None, 3], [None], list(range(3000)), [1, 2, 3], [7]]
@@ -139,3 +139,22 @@ def test_what_is_not_a_column_of_lists_is_refused(hasher, values):
 def test_a_string_without_utf8_is_refused_as_elsewhere(hasher):
     with pytest.raises(UnicodeEncodeError):
         hasher.signatures([["a"], ["\ud800"]])
+
+
+@pytest.mark.parametrize("column", [pd.Series, pd.Index, pl.Series, pa.array])
+def test_a_list_may_be_any_column(hasher, column):
+    lists = [column([1.0, float("nan")]), [2.0], None, column(["a", None])]
+    expected = [
+        Similarity(hasher, bins=8).update([] if each is None else each).signature()
+        for each in lists
+    ]
+    assert np.array_equal(hasher.signatures(lists, bins=8), expected)
+    assert np.array_equal(hasher.signatures(lists[:1], bins=8), expected[:1])
+
+
+def test_the_advice_for_a_band_works(hasher):
+    band = hasher.signatures([[1, 2], [3], [2, 1]], bins=8)[:, :4]
+    for call in Groups().insert, Groups().insert_rows:
+        with pytest.raises((TypeError, ValueError), match=r"list\(array.T\)"):
+            call(band)
+    assert Groups().insert_rows(list(band.T)).tolist() == [0, 1, 0]

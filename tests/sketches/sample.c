@@ -9,6 +9,7 @@ typedef tornado_sample sketch;
 #define PARAMETER tornado_sample_size
 #define PARAMETER_NAME "size"
 #define SAMPLE "sample-v1.bin"
+#define MERGES_ANY_SIZES
 #define LARGE 10000
 enum { SMALL = 40, LEAST = TORNADO_SAMPLE_MIN_SIZE, MOST = TORNADO_SAMPLE_MAX_SIZE };
 enum { THRESHOLD_AT = 20, COUNT_AT = 28, STORE_HEAD = 12, WORDS_AT = 44 };
@@ -162,13 +163,59 @@ START_TEST(sets_that_show_nothing_in_common_may_still_share_a_few_keys) {
 }
 END_TEST
 
+static double upper_bound(const sketch *of) {
+    double lower, upper;
+    assert_ok(tornado_sample_bounds(of, 0.05, &lower, &upper, NULL));
+    ck_assert(lower <= upper);
+    return upper;
+}
+
+START_TEST(a_part_of_an_exact_sketch_keeps_within_its_count) {
+    uint32_t count = _i == 0 ? 0 : 10;
+    trial t = start_trial(SMALL, 0, count);
+    sketch *large = sketch_of_range(t.hasher, SMALL, 5, 10000), *parts[3];
+    assert_ok(tornado_sample_intersection(t.expected, large, &parts[0], NULL));
+    assert_ok(tornado_sample_intersection(large, t.expected, &parts[1], NULL));
+    assert_ok(tornado_sample_difference(t.expected, large, &parts[2], NULL));
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        sketch *restored;
+        uint8_t *saved = saved_bytes(parts[i]);
+        assert_ok(tornado_sample_restore(saved, tornado_sample_saved_size(parts[i]), NULL,
+                                         &restored, NULL));
+        ck_assert(upper_bound(parts[i]) == count && upper_bound(restored) == count);
+        ck_assert(are_equal(restored, t.actual) == (count == 0));
+        assert_ok(tornado_sample_merge(restored, t.expected, NULL));
+        ck_assert(upper_bound(restored) == 2 * count);
+        assert_ok(tornado_sample_merge(restored, large, NULL));
+        ck_assert(upper_bound(restored) > 5000);
+        free(saved);
+        tornado_sample_destroy(restored);
+        tornado_sample_destroy(parts[i]);
+    }
+    tornado_sample_destroy(large);
+    end_trial(t);
+}
+END_TEST
+
+START_TEST(merging_a_larger_sketch_gives_that_of_all_the_keys) {
+    static const uint32_t sizes[] = {SMALL + 1, 1000, 20000};
+    trial t = start_trial(SMALL, 0, 10000);
+    sketch *small = sketch_of_range(t.hasher, SMALL, 0, 3000);
+    sketch *larger = sketch_of_range(t.hasher, sizes[_i], 2000, 8000);
+    assert_ok(tornado_sample_merge(small, larger, NULL));
+    ck_assert(are_equal(small, t.expected));
+    tornado_sample_destroy(small);
+    tornado_sample_destroy(larger);
+    end_trial(t);
+}
+END_TEST
+
 START_TEST(parts_and_bounds_refuse_bad_arguments) {
     trial t = start_trial(SMALL, 0, 10);
     sketch *larger = make_sketch(t.hasher, SMALL + 1), *part = t.actual, *first;
     double bound;
-    ck_assert_int_eq(tornado_sample_intersection(t.actual, larger, &part, NULL), TORNADO_MISMATCH);
-    ck_assert_ptr_null(part);
     ck_assert_int_eq(tornado_sample_difference(t.actual, NULL, &part, NULL), TORNADO_BAD_ARGUMENT);
+    ck_assert_ptr_null(part);
     ck_assert_int_eq(tornado_sample_difference(larger, larger, NULL, NULL), TORNADO_BAD_ARGUMENT);
     ck_assert_int_eq(tornado_sample_bounds(larger, 1, &bound, &bound, NULL), TORNADO_BAD_ARGUMENT);
     ck_assert_int_eq(tornado_sample_bounds(NULL, 0.1, &bound, &bound, NULL), TORNADO_BAD_ARGUMENT);
@@ -190,5 +237,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, counts_and_their_parts_are_exact_up_to_the_size);
     tcase_add_test(tests, an_intersection_and_a_difference_make_up_the_whole_again);
     tcase_add_test(tests, sets_that_show_nothing_in_common_may_still_share_a_few_keys);
+    tcase_add_loop_test(tests, a_part_of_an_exact_sketch_keeps_within_its_count, 0, 2);
+    tcase_add_loop_test(tests, merging_a_larger_sketch_gives_that_of_all_the_keys, 0, 3);
     tcase_add_test(tests, parts_and_bounds_refuse_bad_arguments);
 }

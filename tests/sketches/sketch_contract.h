@@ -235,8 +235,10 @@ START_TEST(other_hashers_and_sizes_are_refused_with_the_reason) {
     tornado_error error;
     ck_assert_int_eq(SKETCH(merge)(t.actual, foreign, &error), TORNADO_MISMATCH);
     assert_contains(error.message, "different hashers");
+#ifndef MERGES_ANY_SIZES
     ck_assert_int_eq(SKETCH(merge)(t.actual, larger, &error), TORNADO_MISMATCH);
     assert_contains(error.message, PARAMETER_NAME);
+#endif
 
     uint64_t key = 1;
     tornado_column column = tornado_column_of(TORNADO_TYPE_UINT64, &key, 1);

@@ -53,7 +53,36 @@ static PyObject *describe_schema(PyObject *Py_UNUSED(module), PyObject *capsule)
     return schema ? describe(schema, 0) : NULL;
 }
 
+/* Appends a tuple of names for each struct of a schema that `describe` accepts. */
+static bool list_field_names(const struct ArrowSchema *schema, PyObject *structs) {
+    bool is_struct = strcmp(schema->format, "+s") == 0;
+    PyObject *names = PyTuple_New(is_struct ? (Py_ssize_t)schema->n_children : 0);
+    bool ok = names && (!schema->dictionary || list_field_names(schema->dictionary, structs));
+    for (Py_ssize_t i = 0; ok && i < schema->n_children; i++) {
+        const struct ArrowSchema *child = schema->children[i];
+        ok = list_field_names(child, structs);
+        if (ok && is_struct) {
+            PyObject *name = PyBytes_FromString(child->name ? child->name : "");
+            ok = name && PyTuple_SetItem(names, i, name) == 0;
+        }
+    }
+    ok = ok && (!is_struct || PyList_Append(structs, names) == 0);
+    Py_XDECREF(names);
+    return ok;
+}
+
+static PyObject *field_names(PyObject *module, PyObject *capsule) {
+    PyObject *checked = describe_schema(module, capsule);
+    PyObject *structs = checked ? PyList_New(0) : NULL;
+    Py_XDECREF(checked);
+    if (structs && !list_field_names(schema_in(capsule), structs)) {
+        Py_CLEAR(structs);
+    }
+    return structs;
+}
+
 PyMethodDef schema_functions[] = {
+    {"field_names", field_names, METH_O, NULL},
     {"describe_schema", describe_schema, METH_O, NULL},
     {0},
 };

@@ -2,9 +2,11 @@
 
 import collections
 import contextlib
+import math
+import numbers
 import threading
 from collections.abc import Callable, Iterator
-from typing import Self, TypeAlias
+from typing import Self, TypeAlias, cast
 
 import numpy as np
 import numpy.typing as npt
@@ -12,6 +14,7 @@ import numpy.typing as npt
 from . import _native, _types
 from ._arguments import Bytes, frozen, options, real, whole
 from ._chunks import Array
+from ._filter_keys import facts_of, nans_of
 from ._hasher import Hasher, or_default
 from ._input import Values
 from ._rows import Batch, Rows
@@ -21,8 +24,16 @@ _Mask: TypeAlias = npt.NDArray[np.bool_]
 _SEES = "the filter sees"
 
 
+def _key_count(keys: float) -> int:
+    """A count may be an estimate, which is rounded up."""
+    if not isinstance(keys, numbers.Integral) and not 0 <= real("keys", keys) < 2**64:
+        raise ValueError(f"keys is {keys}, outside 0 to 2**64 - 1")
+    is_whole = isinstance(keys, numbers.Integral)
+    return whole("keys", cast(int, keys) if is_whole else math.ceil(keys), 64)
+
+
 def filter_bound(
-    keys: int,
+    keys: float,
     false_positive_rate: float,
     *,
     char_bits: int = 8,
@@ -34,9 +45,7 @@ def filter_bound(
     It is over truly random tables, for keys that do not depend on them.
     """
     rate = real("false_positive_rate", false_positive_rate)
-    return _native.filter_bound(
-        options(char_bits, derived, mix_bits), whole("keys", keys, 64), rate
-    )
+    return _native.filter_bound(options(char_bits, derived, mix_bits), _key_count(keys), rate)
 
 
 class _SharedLock:
@@ -75,11 +84,11 @@ class Filter:
     """
 
     def __init__(
-        self, keys: int, false_positive_rate: float, *, hasher: Hasher | None = None
+        self, keys: float, false_positive_rate: float, *, hasher: Hasher | None = None
     ) -> None:
         hasher = or_default(hasher)
         rate = real("false_positive_rate", false_positive_rate)
-        self._hold(_native.create_filter(hasher._handle, whole("keys", keys, 64), rate), hasher)
+        self._hold(_native.create_filter(hasher._handle, _key_count(keys), rate), hasher)
 
     def _hold(self, handle: object, hasher: Hasher | None) -> Self:
         self._handle = handle
@@ -140,11 +149,11 @@ class Filter:
 
         An update that raises changes nothing. `threads` share the rows; None means all cores.
         """
-        return self._update(Rows.of(values, threads))
+        return self._update(Rows.of(values, threads), nans_of(values, False))
 
     def update_rows(self, columns: Values, *, threads: int | None = 1) -> Self:
         """Adds the rows of a table or a list of columns, and returns the filter."""
-        return self._update(Rows.of_columns(columns, "update", threads))
+        return self._update(Rows.of_columns(columns, "update", threads), nans_of(columns, True))
 
     def contains(
         self, values: Values, *, out: _Mask | None = None, threads: int | None = 1
@@ -153,13 +162,15 @@ class Filter:
 
         `out` is an array to fill and return. `threads` share the rows; None means all cores.
         """
-        return self._contains(Rows.of(values, threads), out)
+        return self._contains(Rows.of(values, threads), nans_of(values, False), out)
 
     def contains_rows(
         self, columns: Values, *, out: _Mask | None = None, threads: int | None = 1
     ) -> _Mask:
         """The same for the rows of a table or a list of columns."""
-        return self._contains(Rows.of_columns(columns, "contains", threads), out)
+        return self._contains(
+            Rows.of_columns(columns, "contains", threads), nans_of(columns, True), out
+        )
 
     def merge(self, other: Self) -> Self:
         """Makes this the filter of the union, and returns it. Hashers and sizes must be equal."""
@@ -183,10 +194,11 @@ class Filter:
             raise ValueError("to update or probe this filter, pass its hasher to restore")
         return self._hasher._handle
 
-    def _update(self, rows: Rows) -> Self:
+    def _update(self, rows: Rows, nans: _types.Types) -> Self:
         hasher = self._hasher_handle()
+        _types.warn_between(self._types, nans, _SEES)
         if (batch := rows.only_batch()) is not None:
-            _types.warn_between(self._types, batch.types(), _SEES)
+            _types.warn_between(self._types, facts_of(batch), _SEES)
             self._add(hasher, batch)
         # A later batch may fail, so the keys wait elsewhere: as hashes, or in copies if those are
         # smaller.
@@ -194,10 +206,13 @@ class Filter:
             self._update_by_hashes(hasher, rows)
         else:
             self._update_by_copies(hasher, rows)
+        if nans:
+            with self._lock.writing():
+                self._types |= nans
         return self
 
     def _add(self, hasher: object, batch: Batch) -> None:
-        types = batch.types()
+        types = facts_of(batch)
         with self._lock.writing():
             _native.update_filter(self._handle, hasher, batch)
             self._types |= types
@@ -220,7 +235,7 @@ class Filter:
                 union._merge(copy)
             self.merge(union)
 
-    def _contains(self, rows: Rows, out: _Mask | None) -> _Mask:
+    def _contains(self, rows: Rows, nans: _types.Types, out: _Mask | None) -> _Mask:
         hasher = self._hasher_handle()
 
         def probe(batch: Batch, mask: Array) -> None:
@@ -228,7 +243,7 @@ class Filter:
                 _native.probe_filter(self._handle, hasher, batch, mask)
 
         mask, types = _results_and_types(rows, probe, np.bool_, out)
-        _types.warn_between(self._types, types, _SEES)
+        _types.warn_between(self._types, types | nans, _SEES)
         return mask
 
     def __eq__(self, other: object) -> bool:
@@ -250,7 +265,7 @@ def _results_and_types(
     seen: set[_types.Types] = set()
 
     def note_and_call(batch: Batch, part: Array) -> None:
-        seen.add(batch.types())
+        seen.add(facts_of(batch))
         call(batch, part)
 
     return rows.results(note_and_call, dtype, out), frozenset().union(*seen)

@@ -83,7 +83,7 @@ _LAZY_KINDS = (
 )
 
 
-def _is(values: object, module: str, name: str) -> bool:
+def is_instance(values: object, module: str, name: str) -> bool:
     """isinstance, for libraries that need not be installed."""
     return isinstance(values, getattr(sys.modules.get(module), name, ()))
 
@@ -97,7 +97,7 @@ def _refuse_lazy(values: object) -> None:
     if hasattr(type(values), "__dask_graph__"):
         raise TypeError("compute the Dask collection first, or use tornadohash.dask")
     for module, name, advice in _LAZY_KINDS:
-        if _is(values, module, name):
+        if is_instance(values, module, name):
             raise TypeError(advice)
 
 
@@ -114,7 +114,7 @@ def _without_addresses(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
 
 
 def _arrow_chunks(values: Any, by_value: bool) -> Iterable[Chunk]:
-    if _is(values, "polars", "Series") and values.dtype.is_object():
+    if is_instance(values, "polars", "Series") and values.dtype.is_object():
         return _objects.chunks_of(values.to_list(), by_value)
     if hasattr(type(values), "__arrow_c_array__"):
         return [_chunks.of_arrow_array(values)]
@@ -128,7 +128,10 @@ def _arrow_chunks(values: Any, by_value: bool) -> Iterable[Chunk]:
 
 def _array_chunks(array: _chunks.Array, by_value: bool) -> list[Chunk] | StringBlocks:
     if array.ndim != 1:
-        advice = "ravel(), or list() for a list in each row, or pass its columns to hash_rows"
+        advice = (
+            "ravel(), or list(array) for a list in each row, or pass its columns, list(array.T), "
+            "to the method whose name ends in _rows"
+        )
         raise ValueError(
             f"an array must have 1 dimension, not {array.ndim}; "
             f"use {'reshape(1)' if array.ndim == 0 else advice}"
@@ -155,9 +158,9 @@ def _chunks_of(values: Any, by_value: bool) -> Iterable[Chunk] | StringBlocks:
         return _string_blocks.chunks_of(
             values, False, lambda: _objects.chunks_of(tuple(values), by_value)
         )
-    if _is(values, "pandas", "Series") or _is(values, "pandas", "Index"):
+    if is_instance(values, "pandas", "Series") or is_instance(values, "pandas", "Index"):
         values = values.array
-    if _is(values, "pandas.api.extensions", "ExtensionArray"):
+    if is_instance(values, "pandas.api.extensions", "ExtensionArray"):
         return _pandas_chunks(values, by_value)
     _refuse_lazy(values)
     if _is_arrow(values):
@@ -192,19 +195,19 @@ def _named_columns(table: Any) -> list[tuple[object, Any]] | None:
     if isinstance(table, np.ndarray):
         names = table.dtype.names
         return None if names is None else [(name, _field(table, name)) for name in names]
-    if isinstance(table, Mapping) or _is(table, "pandas", "DataFrame"):
+    if isinstance(table, Mapping) or is_instance(table, "pandas", "DataFrame"):
         return list(table.items())
-    if _is(table, "pandas", "MultiIndex"):
+    if is_instance(table, "pandas", "MultiIndex"):
         from . import _pandas
 
         return list(zip(table.names, _pandas.levels_of(table), strict=True))
-    if _is(table, "polars", "DataFrame"):  # its own export may copy
+    if is_instance(table, "polars", "DataFrame"):  # its own export may copy
         return [(series.name, series) for series in table.get_columns()]
     return None
 
 
 def _check_beside_others(values: Any) -> None:
-    if any(_is(values, module, name) for module, name in _ARROW_TABLES):
+    if any(is_instance(values, module, name) for module, name in _ARROW_TABLES):
         raise TypeError(f"a {type(values).__name__} is a table, not a column")
     if isinstance(values, set | frozenset) and len(values) > 1:
         _types.warn("a set has no order, so its values pair up with the other columns' by chance")
@@ -252,6 +255,18 @@ def columns_of_values(values: Values) -> list[Column]:
     return [_column(None, values, by_value)]
 
 
+def listed_columns(values: Values, are_columns: bool) -> list[Any]:
+    """The user's own objects for the columns of a table, or for a lone one. No stream is read."""
+    table, _ = unwrapped(values)
+    if (named := _named_columns(table)) is not None:
+        columns = [column for _, column in named]
+    elif is_instance(table, "pyarrow", "Table") or is_instance(table, "pyarrow", "RecordBatch"):
+        columns = table.columns
+    else:
+        columns = list(table) if are_columns and isinstance(table, list | tuple) else [table]
+    return [unwrapped(column)[0] for column in columns]
+
+
 def _are_rows_of_a_matrix(arrays: Any) -> bool:
     first = arrays[0]
     are_views = all(
@@ -283,7 +298,12 @@ def columns_of_rows(table: Values, call: str) -> list[Column]:
         _refuse_lazy(columns)
         if _is_arrow(columns) or _named_columns(columns) is not None:
             return columns_of_values(table)
-        raise TypeError(f"expected a table or a list of columns, not {type(columns).__name__}")
+        is_matrix = isinstance(columns, np.ndarray) and columns.ndim == 2
+        advice = "; pass list(array.T) if its rows are the keys, or list(array) if its columns are"
+        raise TypeError(
+            f"expected a table or a list of columns, not {type(columns).__name__}"
+            + (advice if is_matrix else "")
+        )
     for_rows = f"for a list of rows, use {call}([tuple(row) for row in rows])"
     if any(isinstance(column, tuple) for column in columns):
         raise TypeError(

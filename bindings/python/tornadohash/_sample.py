@@ -27,11 +27,11 @@ class Sample(CountingSketch):
         return self._size
 
     def intersection(self, other: Self) -> Self:
-        """A new sketch of the values in both sets. Hashers and sizes must be equal."""
+        """A new sketch of the values in both sets. The hashers must be equal."""
         return self._part(other, in_other=True)
 
     def difference(self, other: Self) -> Self:
-        """A new sketch of the values that `other` lacks. Hashers and sizes must be equal."""
+        """A new sketch of the values that `other` lacks. The hashers must be equal."""
         return self._part(other, in_other=False)
 
     def _part(self, other: Self, in_other: bool) -> Self:

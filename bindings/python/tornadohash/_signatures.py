@@ -15,6 +15,8 @@ from ._rows import Rows
 
 _Words: TypeAlias = npt.NDArray[np.uint64]
 
+SIMILARITY_KIND = 0  # as in native/sketch.c
+
 # Elsewhere a set or a range is refused, and a tuple is a row.
 _LIKE_LISTS = (Set, tuple, range)
 
@@ -41,6 +43,26 @@ def _as_lists(values: Any) -> Any:
     if isinstance(values, list | tuple) and _holds_any_like_lists(values):
         return list(map(_listed, values))
     return values
+
+
+def _is_foreign_column(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] in ("pandas", "polars", "pyarrow") and (
+        hasattr(kind, "__array__") and hasattr(kind, "__len__")
+    )
+
+
+def _foreign_columns(values: Any) -> dict[int, Any]:
+    """By their rows, the lists that are Series or Arrow arrays, which cannot be nested."""
+    if not isinstance(values, list | tuple):
+        return {}
+    kinds = tuple(filter(_is_foreign_column, set(map(type, values))))
+    return {i: each for i, each in enumerate(values) if isinstance(each, kinds)} if kinds else {}
+
+
+def _sign_column(hasher: object, column: Values, words: _Words) -> None:
+    sketch = _native.create_sketch(SIMILARITY_KIND, hasher, len(words))
+    Rows.of(column).for_each(functools.partial(_native.update_sketch, sketch, hasher))
+    _native.similarity_signature(sketch, words)
 
 
 def _check_output(out: _Words, length: int | None, bins: int) -> None:
@@ -88,8 +110,12 @@ def signatures_of(
     values = _as_lists(values)
     words = _of_texts(hasher, values, bins)
     if words is None:
+        if foreign := _foreign_columns(values):
+            values = [[] if row in foreign else each for row, each in enumerate(values)]
         rows = Rows.of(by_value(values) if is_by_value else values, threads)
-        words = _of_rows(hasher, rows, bins, out)
+        words = _of_rows(hasher, rows, bins, None if foreign else out)
+        for row, column in foreign.items():
+            _sign_column(hasher, by_value(column) if is_by_value else column, words[row])
     if out is None or out is words:
         return words
     _check_output(out, len(words), bins)

@@ -13,6 +13,7 @@ from ._arguments import Bytes, frozen, output, real, whole
 from ._hasher import Hasher, or_default
 from ._input import Values
 from ._rows import Batch, Rows
+from ._signatures import SIMILARITY_KIND
 
 _SEES = "the sketch sees"
 
@@ -102,7 +103,10 @@ class Sketch:
             self._types |= types
 
     def merge(self, other: Self) -> Self:
-        """Makes this the sketch of the union, and returns it. Hashers and sizes must be equal."""
+        """Makes this the sketch of the union, and returns it.
+
+        The hashers must be equal, and so must the sizes, except those of a `Sample`.
+        """
         self._compare_types(other)
         return self._merge(other)
 
@@ -200,7 +204,7 @@ class Similarity(Sketch):
     The standard error is about sqrt(J * (1 - J) / bins), or less. Threads may share a sketch.
     """
 
-    _KIND = 0
+    _KIND = SIMILARITY_KIND
 
     def __init__(self, hasher: Hasher | None = None, *, bins: int = _native.BINS) -> None:
         hasher = or_default(hasher)

@@ -21,6 +21,14 @@ _Description: TypeAlias = tuple[bytes, bytes, tuple[Any, ...], Any]
 
 _UNDER_KEY = "under "  # begins the step of a place that leads to a dict's value
 
+# The meanings that only a filter notes, and what it says where they clash.
+WIDTH, ORDER, NAN = "width", "order", "NaN"
+_CURES = {
+    WIDTH: "which never match; give it the same columns each time",
+    ORDER: "but columns go by position; put them in one order",
+    NAN: "but only pandas' is NULL; pass .to_numpy() of pandas' column, or make both NULL",
+}
+
 _UNITS = {"s": "s", "m": "ms", "u": "us", "n": "ns"}
 _TIME_KINDS = {"ts": "datetime64", "tD": "timedelta64", "tt": "time"}
 _NAMES = {
@@ -117,6 +125,15 @@ def of_row(columns: Iterable[tuple[object, bool]]) -> Types:
     return _of_descriptions(tuple(described))
 
 
+def width_of(schema: object) -> int:
+    """How many columns a lone one stands for, or 0 where its type does not say."""
+    described: _Description = _native.describe_schema(schema)
+    while len(fields := _fields_of(described)) == 1:
+        described = fields[0]
+    arrow_format = (described[3] or described)[0]
+    return 0 if arrow_format == b"n" or arrow_format.startswith(b"+u") else len(fields) or 1
+
+
 def _under_any_key(place: _Place) -> _Place:
     return tuple(step for step in place if not step.startswith(_UNDER_KEY))
 
@@ -142,11 +159,10 @@ def warn_among(several: Iterable[Types], subject: str) -> None:
         if clash := _clash(seen, new):
             (*_, first), (_, meaning, _, second) = clash
             cure = "" if meaning == "period" else ", or wrap both in tornadohash.by_value"
-            message = (
-                f"{subject} both {first} and {second}, whose equal values have different hashes; "
-                f"convert them to one type{cure}"
+            advice = _CURES.get(
+                meaning, f"whose equal values have different hashes; convert them to one type{cure}"
             )
-            return warn(message, MixedTypesWarning)
+            return warn(f"{subject} both {first} and {second}, {advice}", MixedTypesWarning)
         known |= new
         for fact in sorted(new):
             seen.setdefault((_under_any_key(fact[0]), fact[1]), []).append(fact)
