@@ -78,18 +78,33 @@ TND_INLINE uint64_t drop_last_slot(tnd_bottom *store) {
     return word;
 }
 
-/* Walks from the word's home to the next gap, leaving the lesser word in each slot. */
+/* Leaves the lesser word in the slot, and returns the greater. A gap is the greatest. */
+TND_INLINE uint64_t keep_lesser_word(uint64_t *slot, uint64_t word) {
+    uint64_t held = *slot;
+    *slot = held < word ? held : word;
+    return held < word ? word : held;
+}
+
+/* Walks from the word's home to the next gap. Carrying a gap onward changes nothing, so the first
+ * steps, which are nearly always enough, take no branch on where the gap is. */
 TND_INLINE void place_word(tnd_bottom *store, uint64_t word) {
     size_t place = tnd_bottom_home(store, word);
-    for (uint64_t held; (held = store->slots[place]) != EMPTY_BOTTOM_SLOT; place++) {
-        if (held == word) {
+    uint64_t *home = store->slots + place;
+    if ((home[0] == word) | (home[1] == word) | (home[2] == word) | (home[3] == word)) {
+        return;
+    }
+    TND_UNROLL
+    for (size_t step = 0; step < 4; step++) {
+        place += word != EMPTY_BOTTOM_SLOT;
+        word = keep_lesser_word(home + step, word);
+    }
+    for (; word != EMPTY_BOTTOM_SLOT; place++) {
+        if (store->slots[place] == word) {
             return;
         }
-        store->slots[place] = held < word ? held : word;
-        word = held < word ? word : held;
+        word = keep_lesser_word(store->slots + place, word);
     }
-    store->slots[place] = word;
-    store->end = place < store->end ? store->end : place + 1;
+    store->end = place < store->end ? store->end : place;
     store->count++;
 }
 
