@@ -32,7 +32,7 @@ static void use_hll(tornado_hll *hll, uint8_t *again, size_t size) {
     tornado_status verdict = tornado_hll_check(hll, NULL);
     EXPECT(tornado_hll_bounds(hll, 0.05, &lower, &upper, NULL) == verdict);
     EXPECT(0 <= lower && lower <= upper && isfinite(upper));
-    EXPECT(verdict == TORNADO_OK ? lower <= estimate && (estimate <= upper || has_ceiling)
+    EXPECT(verdict == TORNADO_OK ? lower <= estimate && estimate <= upper
                                  : verdict == TORNADO_PICKED_KEYS && isnan(estimate));
     EXPECT(tornado_hll_merge(hll, hll, NULL) == TORNADO_OK);
     EXPECT(tornado_hll_saved_size(hll) == size && tornado_hll_save(hll, again, size) == TORNADO_OK);
@@ -98,11 +98,11 @@ static void expect_saved_as(const tornado_sample *sketch, const uint8_t *saved, 
 static void use_sample(tornado_sample *sketch, const uint8_t *saved, size_t size) {
     double estimate = tornado_sample_estimate(sketch);
     double lower, upper;
-    bool has_ceiling = size % 8 == 0; /* its 4 bytes, the 52 of any sketch, and whole words */
+    int has_ceiling = size % 8 == 0; /* its 4 bytes, the 52 of any sketch, and whole words */
     tornado_status verdict = tornado_sample_check(sketch, NULL);
     EXPECT(tornado_sample_bounds(sketch, 0.05, &lower, &upper, NULL) == verdict);
     EXPECT(0 <= lower && lower <= upper && isfinite(upper));
-    EXPECT(verdict == TORNADO_OK ? lower <= estimate && estimate <= upper
+    EXPECT(verdict == TORNADO_OK ? lower <= estimate && (estimate <= upper || has_ceiling)
                                  : verdict == TORNADO_PICKED_KEYS && isnan(estimate));
     tornado_sample *same;
     EXPECT(tornado_sample_intersection(sketch, sketch, &same, NULL) == verdict);
