@@ -138,12 +138,13 @@ static high_cells find_high_cells(const tnd_sketch *sketch, uint8_t level) {
     return high;
 }
 
-/* The share of the indexes below `cells` that have this bit set. */
-static double share_with_bit(size_t cells, unsigned bit) {
+/* How many of the indexes below `cells` have this bit set. Counts stay whole numbers: a rounding
+ * error where none is expected would look infinitely surprising. */
+static double cells_with_bit(size_t cells, unsigned bit) {
     size_t half = (size_t)1 << bit;
     size_t rest = cells % (2 * half);
     size_t with_bit = (cells - rest) / 2 + (rest > half ? rest - half : 0);
-    return (double)with_bit / (double)cells;
+    return (double)with_bit;
 }
 
 /* The two tests of places. Every set of places for the high cells is equally likely.
@@ -158,9 +159,10 @@ static bool places_lean(const high_cells *high) {
     double threshold = log(2 * (m + 1) * MOST_INDEX_BITS / TND_GUARD_TAIL);
     double sum = 0;
     for (unsigned bit = 0; bit < high->index_bits; bit++) {
-        double share = share_with_bit(high->cells, bit);
+        double with_bit = cells_with_bit(high->cells, bit);
+        double share = with_bit / m;
         double of_high = binomial_surprise(high->with_bit[bit], high->count, share);
-        double of_low = binomial_surprise(m * share - high->with_bit[bit], m - high->count, share);
+        double of_low = binomial_surprise(with_bit - high->with_bit[bit], m - high->count, share);
         if (of_high + of_low > threshold) {
             return true;
         }
@@ -180,7 +182,7 @@ static double crowding_of(const high_cells *high) {
     double m = (double)high->cells;
     double crowding = 1;
     for (unsigned bit = 0; bit < high->index_bits; bit++) {
-        double share = share_with_bit(high->cells, bit);
+        double share = cells_with_bit(high->cells, bit) / m;
         double with = load_of_cells(high->with_bit[bit], m * share);
         double without = load_of_cells(high->count - high->with_bit[bit], m * (1 - share));
         double mean = share * with + (1 - share) * without;
