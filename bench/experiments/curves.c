@@ -2,8 +2,8 @@
 #include <stdio.h>
 
 #include "structures/table.h"
-#include "tests/structures/patterns.h"
 #include "tests/sketches/similarity_trial.h"
+#include "tests/structures/patterns.h"
 #include "tests/structures/tally.h"
 #include "tornadohash/hll.h"
 

@@ -82,14 +82,15 @@ TND_INLINE uint64_t tnd_sign_by_blocks(const tnd_signer *signer, const uint8_t *
     uint64_t halves[2][2];
     size_t word_count = 0;
     uint64_t sum = 1;
-    size_t count = size / TND_SIGNATURE_BLOCK;
-    for (size_t i = 0; i < count; i++, start += TND_SIGNATURE_BLOCK) {
+    size_t count = 0;
+    do {
         tnd_prefetch_later_block(start);
-        word_count = sum_whole(signer, start, halves[i % 2]);
-        if (i > 0) {
-            sum = tnd_absorb_halves(signer, sum, halves[(i - 1) % 2], word_count);
+        word_count = sum_whole(signer, start, halves[count % 2]);
+        if (count > 0) {
+            sum = tnd_absorb_halves(signer, sum, halves[(count - 1) % 2], word_count);
         }
-    }
+        start += TND_SIGNATURE_BLOCK;
+    } while (++count < size / TND_SIGNATURE_BLOCK);
     sum = tnd_absorb_halves(signer, sum, halves[(count - 1) % 2], word_count);
     size %= TND_SIGNATURE_BLOCK;
     if (size > 0) {
