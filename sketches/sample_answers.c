@@ -89,9 +89,12 @@ static uint32_t ceiling_of_union(const tornado_sample *a, const tornado_sample *
 /* A part of an empty set is exactly empty. No other part of an exact set is made exact: that would
  * be possible only for some hashers, and choosing by the hashes would bias the estimate. */
 static void limit_part(tornado_sample *part, uint32_t most_keys) {
+    if (is_exact_sample(part)) {
+        return;
+    }
     if (most_keys == 0) {
         tornado_sample_clear(part);
-    } else if (!is_exact_sample(part)) {
+    } else {
         part->ceiling = most_keys;
     }
 }
