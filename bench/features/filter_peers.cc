@@ -37,13 +37,15 @@ class PeerFilter {
         block_count = size / sizeof(Block);
     }
 
-    void probe_each(const uint64_t *keys, size_t count, uint8_t *__restrict mask) const {
+    [[gnu::flatten]] void probe_each(const uint64_t *keys, size_t count,
+                                     uint8_t *__restrict mask) const {
         for (size_t i = 0; i < count; i++) {
             mask[i] = contains(XXH3_64bits(keys + i, sizeof *keys));
         }
     }
 
-    void probe_with_prefetch(const uint64_t *keys, size_t count, uint8_t *__restrict mask) const {
+    [[gnu::flatten]] void probe_with_prefetch(const uint64_t *keys, size_t count,
+                                              uint8_t *__restrict mask) const {
         constexpr size_t ahead = 32;
         uint64_t hashes[bench::batch_keys];
         for (size_t i = 0; i < count + ahead; i++) {

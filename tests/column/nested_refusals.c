@@ -100,7 +100,7 @@ START_TEST(flags_belong_to_their_types) {
 END_TEST
 
 START_TEST(a_description_that_contains_itself_is_named) {
-    tornado_column loop[2];
+    tornado_column loop[2] = {{0}, {0}};
     loop[0] = loop[1] = parent_of(TORNADO_TYPE_STRUCT, NULL, 2, loop, 2);
     refuses_as(two_lists((const int32_t[]){0, 1, 2}, loop), TORNADO_TOO_LARGE, "contains itself");
     exported lists;
