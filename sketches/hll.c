@@ -31,6 +31,7 @@ static void raise_registers(tnd_sketch *sketch, const uint64_t *hashes, size_t c
     uint32_t precision = sketch->parameter;
     uint64_t index_mask = register_count(precision) - 1;
     uint64_t stop_bit = (uint64_t)1 << (top_rank(precision) - 1);
+    TND_UNROLL_BY_4
     for (size_t i = 0; i < count; i++) {
         uint8_t *target = registers + (hashes[i] & index_mask);
         unsigned zeros = tnd_trailing_zeros(hashes[i] >> precision | stop_bit);

@@ -9,6 +9,7 @@ const uint8_t tnd_chunk_shuffles[3 * TND_STRING_CHUNK] = {
 
 tnd_size_range tnd_plain_measure(const uint64_t *sizes, size_t count) {
     tnd_size_range range = {UINT64_MAX, 0};
+    TND_UNROLL_BY_4
     for (size_t i = 0; i < count; i++) {
         range.shortest = sizes[i] < range.shortest ? sizes[i] : range.shortest;
         range.longest = sizes[i] > range.longest ? sizes[i] : range.longest;

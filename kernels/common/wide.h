@@ -5,6 +5,7 @@
 #define TND_WIDE_H
 
 #include "hash_loops.h"
+#include "workarounds.h"
 
 #define TND_WIDE_BLOCK 256
 
@@ -28,7 +29,7 @@ TND_INLINE void tnd_unpack_wide_states(const tnd_layout *layout, const void *sta
                                        size_t state_size, size_t count, tnd_wide_block *block) {
     const uint8_t *first_end = (const uint8_t *)states + state_size;
     for (size_t i = 0; i < count; i++) {
-        block->hashes[i] = tnd_load64(first_end + i * state_size - 8);
+        block->hashes[i] = tnd_as_written(tnd_load64(first_end + i * state_size - 8));
     }
     uint32_t mask = (1U << layout->mix_bits) - 1;
     for (size_t p = layout->small_positions; p < layout->positions; p++) {

@@ -3,11 +3,27 @@
 #include "kernels/common/signature.h"
 #include "kernels/common/strings.h"
 
-/* The word at byte `at` of a string that may end before it or within it. */
-TND_INLINE uint64_t scalar_tail_word(const uint8_t *start, size_t size, size_t at) {
-    size_t end = tnd_min(size, at + 8);
-    uint64_t present = tnd_as_written(0 - (uint64_t)(size > at));
-    return tnd_load64(start + end - 8) >> (0 - 8 * end) % 64 & present;
+/* How to read a word that a string may end in or before: load it from so far back that the load
+ * ends with the string, shift the earlier bytes out, and mask what is left. */
+typedef struct scalar_tail_step {
+    int8_t mask, offset;
+    uint8_t shift, unused;
+} scalar_tail_step;
+
+/* By the string's bytes from the word's start, plus 24. */
+/* clang-format off */
+#define TAIL_STEP(left) {(left) > 0 ? -1 : 0, (left) < 8 ? (left) - 8 : 0, (left) < 8 ? 8 * (8 - (left)) % 64 : 0, 0}
+#define TAIL_STEPS(left) TAIL_STEP(left), TAIL_STEP((left) + 1), TAIL_STEP((left) + 2), TAIL_STEP((left) + 3), \
+    TAIL_STEP((left) + 4), TAIL_STEP((left) + 5), TAIL_STEP((left) + 6), TAIL_STEP((left) + 7)
+static const scalar_tail_step scalar_tail_steps[] = {
+    TAIL_STEPS(-24), TAIL_STEPS(-16), TAIL_STEPS(-8), TAIL_STEPS(0), TAIL_STEPS(8), TAIL_STEPS(16),
+    TAIL_STEPS(24), TAIL_STEP(32)};
+/* clang-format on */
+
+TND_INLINE uint64_t scalar_tail_word(const uint8_t *tail, size_t tail_size, size_t w) {
+    const scalar_tail_step *step = &scalar_tail_steps[tail_size + 24 - 8 * w];
+    return tnd_load64(tail + ((ptrdiff_t)(8 * w) + step->offset)) >> step->shift &
+           (uint64_t)step->mask;
 }
 
 /* Every string pays for all the tail's words, which is cheaper than a branch on mixed sizes. */
@@ -26,7 +42,7 @@ TND_INLINE void scalar_sign_group(const tnd_signer *signer, tnd_string_group gro
         }
         tnd_prefetch_for_group(&group, TND_STRING_CHUNK);
         TND_EACH(w, group.tail_words, TND_TAIL_WORDS) {
-            uint64_t word = scalar_tail_word(start, size, group.whole_size + 8 * w);
+            uint64_t word = scalar_tail_word(start + group.whole_size, size - group.whole_size, w);
             tnd_add_pairs(signer, whole_words + w, word, halves);
         }
         keys[row] = tnd_join_halves(signer, halves, whole_words + group.tail_words, size);

@@ -1,6 +1,7 @@
 #include "wide.h"
 
 #include "kernels/common/specialize.h"
+#include "kernels/common/workarounds.h"
 
 /* The longest record has 46 bytes: 16-bit characters, derived 16 and 4-byte mix fields. */
 enum { STAGED_WORDS = 6 };
@@ -18,11 +19,14 @@ TND_INLINE uint32_t staged_value(const staged_sum *sum, tnd_position position) {
 TND_INLINE void xor_staged_words(staged_sum *sums, const uint8_t *const *ends, size_t count,
                                  size_t words) {
     for (size_t i = 0; i < count; i++) {
-        TND_UNROLL
-        for (size_t word = 1; word <= words; word++) {
-            uint64_t bytes;
-            memcpy(&bytes, ends[i] - 8 * word, sizeof bytes);
-            sums[i].words[STAGED_WORDS - word] ^= bytes;
+        /* Two words are loaded before either is stored, so that they can share a vector. */
+        const uint8_t *record = ends[i] - 8 * words;
+        uint64_t *sum = sums[i].words + STAGED_WORDS - words;
+        TND_EACH(pair, words / 2, STAGED_WORDS / 2) {
+            uint64_t two[2];
+            memcpy(two, record + 16 * pair, sizeof two);
+            sum[2 * pair] ^= two[0];
+            sum[2 * pair + 1] ^= two[1];
         }
     }
 }
