@@ -18,6 +18,7 @@ static void write_line(const char *line, size_t size) {
     memcpy(text + 1, line, size);
     text[0] = text[width + 1] = '\r';
     shown_width = (sig_atomic_t)width;
+    /* NOLINTNEXTLINE(bugprone-signal-handler): it only calls write */
     (void)write_all(STANDARD_ERROR, text, width + 2);
     shown_width = (sig_atomic_t)size;
 }

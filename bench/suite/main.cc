@@ -64,7 +64,6 @@ void register_case(const Case &timed) {
             state.SkipWithError(error.what());
         }
     };
-    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): Google Benchmark owns it
     auto *registered = benchmark::RegisterBenchmark(timed.name.c_str(), run);
     if (timed.cost != Cost::light) {
         int repetitions = timed.cost == Cost::medium ? 7 : timed.cost == Cost::heavy ? 2 : 1;

@@ -133,7 +133,7 @@ void read_array(array_reader *reader, key_batch *batch) {
         report_early_end(reader, size);
         return;
     }
-    reader->partial_size = size % width;
+    reader->partial_size = size % width; /* NOLINT(clang-analyzer-core.DivideZero): 1 to 8 */
     memcpy(reader->partial_key, bytes + size - reader->partial_size, reader->partial_size);
     batch->count = size / width;
     batch->columns->type = column_type(reader->type);

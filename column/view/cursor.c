@@ -60,8 +60,8 @@ void tnd_enter_column(tnd_cursor *cursor, const tornado_column *column) {
     }
 }
 
-void tnd_start_cursor(tnd_cursor *cursor, const tnd_column_loops *loops,
-                      const tornado_column *column, tnd_stretch rows, uint64_t *words) {
+static void place_cursor(tnd_cursor *cursor, const tnd_column_loops *loops, tnd_stretch rows,
+                         uint64_t *words) {
     cursor->loops = loops;
     cursor->count = rows.count;
     cursor->first = rows.first;
@@ -71,6 +71,11 @@ void tnd_start_cursor(tnd_cursor *cursor, const tnd_column_loops *loops,
     if (rows.valid != NULL) {
         memcpy(cursor->valid, rows.valid, bitmap_words(rows.count) * sizeof *rows.valid);
     }
+}
+
+void tnd_start_cursor(tnd_cursor *cursor, const tnd_column_loops *loops,
+                      const tornado_column *column, tnd_stretch rows, uint64_t *words) {
+    place_cursor(cursor, loops, rows, words);
     tnd_enter_column(cursor, column);
 }
 
@@ -166,7 +171,8 @@ bool tnd_reach_values(tnd_cursor *cursor) {
 
 tnd_stretch tnd_enter_struct(tnd_cursor *cursor, const tnd_column_loops *loops,
                              const tornado_column *whole, size_t first, size_t count) {
-    tnd_start_cursor(cursor, loops, whole, tnd_stretch_of(first, count, NULL), NULL);
+    place_cursor(cursor, loops, tnd_stretch_of(first, count, NULL), NULL);
+    cursor->column = whole; /* flat and without a selection, so it needs no words */
     tnd_note_nulls(cursor);
     return tnd_stretch_of(whole->offset + first, count, cursor->has_nulls ? cursor->valid : NULL);
 }

@@ -2,7 +2,7 @@
 
 uint64_t tnd_child_rows(const tornado_column *parent, size_t index) {
     tnd_source child = tnd_child(tnd_children_of(parent), index);
-    if (child.column == NULL) {
+    if (tnd_children_of(parent)->schemas != NULL) {
         return (uint64_t)child.array->length;
     }
     if (child.column->encoding == TORNADO_CONSTANT) {
