@@ -1,4 +1,4 @@
-"""The C examples of the pages on columns compile and run, and their assertions hold."""
+"""The C examples of the pages on columns and structures compile and run, and their assertions hold."""
 
 import re
 
@@ -31,7 +31,7 @@ int main(void) {
 """
 
 
-@pytest.mark.parametrize("page", ["columns.md", "embedding.md"])
+@pytest.mark.parametrize("page", ["columns.md", "embedding.md", "structures.md"])
 def test_examples(page, tmp_path):
     examples = re.findall(r"```c\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
     assert examples
