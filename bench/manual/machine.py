@@ -73,7 +73,9 @@ def _commit() -> str:
     git = ["git", "-C", str(ROOT)]
     commit = _output(*git, "rev-parse", "--short=7", "HEAD")
     # A run itself changes the manual and the records.
-    changed = _output(*git, "diff", "--name-only", "HEAD", "--", ":!docs", ":!bench/records")
+    changed = _output(
+        *git, "diff", "--name-only", "HEAD", "--", ":!*.md", ":!docs", ":!bench/records"
+    )
     return f"{commit} with changes" if changed else commit or "unknown"
 
 
