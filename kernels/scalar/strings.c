@@ -12,7 +12,8 @@ typedef struct scalar_tail_step {
 
 /* By the string's bytes from the word's start, plus 24. */
 /* clang-format off */
-#define TAIL_STEP(left) {(left) > 0 ? -1 : 0, (left) < 8 ? (left) - 8 : 0, (left) < 8 ? 8 * (8 - (left)) % 64 : 0, 0}
+#define TAIL_LACK(left) ((left) < 8 ? 8 - (left) : 0)
+#define TAIL_STEP(left) {(left) > 0 ? -1 : 0, -TAIL_LACK(left), 8 * TAIL_LACK(left) % 64, 0}
 #define TAIL_STEPS(left) TAIL_STEP(left), TAIL_STEP((left) + 1), TAIL_STEP((left) + 2), TAIL_STEP((left) + 3), \
     TAIL_STEP((left) + 4), TAIL_STEP((left) + 5), TAIL_STEP((left) + 6), TAIL_STEP((left) + 7)
 static const scalar_tail_step scalar_tail_steps[] = {
