@@ -129,10 +129,13 @@ build_preset() {
 }
 
 # run_ctest NAME [CTEST_ARGUMENT...] runs its tests, and says what they covered and left out.
-run_ctest() {
+# Any other ctest in that tree must take the same lock, since it overwrites the log.
+run_ctest() { locked "ctest-$1" run_and_report_ctest "$@"; }
+
+run_and_report_ctest() {
     local tree=$build/$1
     shift
-    ctest --test-dir "$tree" --parallel "$cores" --output-on-failure --no-tests=error "$@"
+    ctest --test-dir "$tree" --parallel "$cores" --output-on-failure --no-tests=error "$@" || return
     grep -aE '^(kernels run:|SKIPPED)' "$tree/Testing/Temporary/LastTest.log" | tr -d '\r' | sort -u ||
         die "no suite of $tree said which kernels it ran"
 }

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <memory>
 
+#define XXH_VECTOR 0 // short keys use no vectors, and gcc will not inline the AVX2 build
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
@@ -20,6 +21,11 @@
 namespace {
 
 using Block = uint32_t __attribute__((vector_size(TORNADO_FILTER_BLOCK_SIZE)));
+
+// Flattened, since gcc 12 otherwise leaves it as a call.
+[[gnu::flatten]] uint64_t xxh3_of(uint64_t key) {
+    return XXH3_64bits(&key, sizeof key);
+}
 
 class PeerFilter {
   public:
@@ -37,20 +43,18 @@ class PeerFilter {
         block_count = size / sizeof(Block);
     }
 
-    [[gnu::flatten]] void probe_each(const uint64_t *keys, size_t count,
-                                     uint8_t *__restrict mask) const {
+    void probe_each(const uint64_t *keys, size_t count, uint8_t *__restrict mask) const {
         for (size_t i = 0; i < count; i++) {
-            mask[i] = contains(XXH3_64bits(keys + i, sizeof *keys));
+            mask[i] = contains(xxh3_of(keys[i]));
         }
     }
 
-    [[gnu::flatten]] void probe_with_prefetch(const uint64_t *keys, size_t count,
-                                              uint8_t *__restrict mask) const {
+    void probe_with_prefetch(const uint64_t *keys, size_t count, uint8_t *__restrict mask) const {
         constexpr size_t ahead = 32;
         uint64_t hashes[bench::batch_keys];
         for (size_t i = 0; i < count + ahead; i++) {
             if (i < count) {
-                hashes[i] = XXH3_64bits(keys + i, sizeof *keys);
+                hashes[i] = xxh3_of(keys[i]);
                 __builtin_prefetch(block_of(hashes[i]));
             }
             if (i >= ahead) {
