@@ -166,7 +166,7 @@ def compare(task: str, calls: Calls, count: int, rounds: int) -> Table:
     for name, times in seconds.items():
         ratio = statistics.median(ours / base for ours, base in zip(times, first, strict=True))
         rows.append([name, number(statistics.median(times) / count * 1e9), number(ratio)])
-    return Table([task, "ns a value", "against the first row"], rows)
+    return Table([task, "ns a value", "against the first figure"], rows)
 
 
 def cases(count: int) -> dict[str, tuple[str, Callable[[], Calls]]]:
