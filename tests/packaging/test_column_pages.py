@@ -1,4 +1,4 @@
-"""The C examples of the pages on columns and structures compile and run, and their assertions hold."""
+"""The C examples of the pages on columns and structures compile, and their assertions hold."""
 
 import re
 
