@@ -1,5 +1,6 @@
 #include "bins.h"
 
+#include "absorb.h"
 #include "core/bits.h"
 #include "tornadohash/similarity.h"
 
@@ -20,30 +21,35 @@ static uint64_t bin_of_word(uint64_t word, uint32_t bins) {
     return (word >> 31) * bins >> 32;
 }
 
-static void lower_bins(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
-                       uint64_t null_hash) {
-    uint8_t *cells = sketch->cells;
-    uint32_t bins = sketch->parameter;
-    TND_UNROLL_BY_4
-    for (size_t i = 0; i < count; i++) {
-        uint64_t word = tnd_reverse_bytes(hashes[i]) >> 1;
-        size_t bin = (size_t)bin_of_word(word, bins);
-        if (word < tnd_word_in_bin(cells, bin) && hashes[i] != null_hash) {
-            tnd_store64(cells + 8 * bin, word);
-        }
-    }
+TND_INLINE uint64_t word_of_hash(uint64_t hash) {
+    return tnd_reverse_bytes(hash) >> 1;
 }
 
-/* Has no branch on the words, which would be mispredicted about half the time. */
+TND_INLINE bool lowers_bin(tnd_cells cells, uint64_t hash) {
+    uint64_t word = word_of_hash(hash);
+    return word < tnd_word_in_bin(cells.bytes, (size_t)bin_of_word(word, cells.parameter));
+}
+
+TND_INLINE void lower_bin(tnd_cells cells, uint64_t hash) {
+    uint64_t word = word_of_hash(hash);
+    size_t bin = (size_t)bin_of_word(word, cells.parameter);
+    uint64_t least = tnd_word_in_bin(cells.bytes, bin);
+    tnd_store64(cells.bytes + 8 * bin, word < least ? word : least);
+}
+
+static void lower_bins(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
+                       uint64_t null_hash) {
+    tnd_absorb_hashes(sketch, hashes, count, null_hash, lowers_bin, lower_bin);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): written through `of_list` */
 void tnd_lower_bins_of_list(uint8_t *cells, uint32_t bins, const uint64_t *hashes, size_t count,
                             uint64_t null_hash) {
+    const tnd_cells of_list = {cells, bins};
     TND_UNROLL_BY_4
     for (size_t i = 0; i < count; i++) {
         if (hashes[i] != null_hash) {
-            uint64_t word = tnd_reverse_bytes(hashes[i]) >> 1;
-            size_t bin = (size_t)bin_of_word(word, bins);
-            uint64_t least = tnd_word_in_bin(cells, bin);
-            tnd_store64(cells + 8 * bin, word < least ? word : least);
+            lower_bin(of_list, hashes[i]);
         }
     }
 }

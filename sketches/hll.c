@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "absorb.h"
 #include "confidence.h"
 #include "core/bits.h"
 #include "evidence.h"
@@ -25,21 +26,32 @@ static unsigned top_rank(uint32_t precision) {
     return 65 - precision;
 }
 
+TND_INLINE uint8_t *register_of(tnd_cells cells, uint64_t hash) {
+    return cells.bytes + (hash & (register_count(cells.parameter) - 1));
+}
+
+#define FOUR_MASKS(least) (least), 2 * (least) + 1, 4 * (least) + 3, 8 * (least) + 7
+#define MASKS_FROM(bits) FOUR_MASKS((UINT64_C(1) << (bits)) - 1)
+
+/* By their number of bits. A mask tests a hash in fewer steps than counting its zeros does. */
+static const uint64_t low_masks[TND_RANK_COUNT] = {
+    MASKS_FROM(0),  MASKS_FROM(4),  MASKS_FROM(8),  MASKS_FROM(12), MASKS_FROM(16), MASKS_FROM(20),
+    MASKS_FROM(24), MASKS_FROM(28), MASKS_FROM(32), MASKS_FROM(36), MASKS_FROM(40), MASKS_FROM(44),
+    MASKS_FROM(48), MASKS_FROM(52), MASKS_FROM(56), MASKS_FROM(60)};
+
+TND_INLINE bool may_raise_register(tnd_cells cells, uint64_t hash) {
+    return (hash >> cells.parameter & low_masks[*register_of(cells, hash)]) == 0;
+}
+
+TND_INLINE void raise_register(tnd_cells cells, uint64_t hash) {
+    uint64_t stop_bit = (uint64_t)1 << (top_rank(cells.parameter) - 1);
+    unsigned zeros = tnd_trailing_zeros(hash >> cells.parameter | stop_bit);
+    tnd_raise_rank(register_of(cells, hash), zeros + 1);
+}
+
 static void raise_registers(tnd_sketch *sketch, const uint64_t *hashes, size_t count,
                             uint64_t null_hash) {
-    uint8_t *registers = sketch->cells;
-    uint32_t precision = sketch->parameter;
-    uint64_t index_mask = register_count(precision) - 1;
-    uint64_t stop_bit = (uint64_t)1 << (top_rank(precision) - 1);
-    TND_UNROLL_BY_4
-    for (size_t i = 0; i < count; i++) {
-        uint8_t *target = registers + (hashes[i] & index_mask);
-        unsigned zeros = tnd_trailing_zeros(hashes[i] >> precision | stop_bit);
-        /* Soon rare, and so cheaper than storing a maximum. */
-        if (zeros >= *target && hashes[i] != null_hash) {
-            *target = (uint8_t)(zeros + 1);
-        }
-    }
+    tnd_absorb_hashes(sketch, hashes, count, null_hash, may_raise_register, raise_register);
 }
 
 static bool registers_are_valid(const uint8_t *registers, uint32_t precision) {

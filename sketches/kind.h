@@ -22,7 +22,7 @@ typedef struct tnd_sketch_kind {
     /* Its ranks are compared with those of larger sets, so picked ones do harm even among few keys.
      */
     bool compares_ranks;
-    /* Adds every hash but `null_hash`. */
+    /* Adds every hash but `null_hash` to the cells and the witness, by way of absorb.h. */
     void (*absorb)(tnd_sketch *sketch, const uint64_t *hashes, size_t count, uint64_t null_hash);
     /* Makes `cells` those of the union. The two may be the same. */
     void (*merge)(uint8_t *cells, const uint8_t *others, uint32_t parameter);

@@ -9,6 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kernels/common/workarounds.h"
+
 #define TND_RANK_COUNT 64
 
 /* Zero it, add the cells, and finish it. */
@@ -34,6 +36,12 @@ tnd_tally tnd_tally_of(const uint8_t *ranks, size_t count, unsigned top_rank);
  * cells or more. */
 double tnd_least_count(const tnd_tally *tally, tnd_risk risk);
 double tnd_most_count(const tnd_tally *tally, tnd_risk risk);
+
+/* Has no branch, which clang would make of a plain maximum. */
+TND_INLINE void tnd_raise_rank(uint8_t *rank, uint64_t least) {
+    uint64_t held = tnd_as_written(*rank);
+    *rank = (uint8_t)tnd_as_written(least > held ? least : held);
+}
 
 /* Raises each of `ranks` to the one beside it in `others`. The two may be the same. */
 void tnd_merge_ranks(uint8_t *ranks, const uint8_t *others, size_t count);

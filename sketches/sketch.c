@@ -20,9 +20,7 @@ tornado_status tnd_reset_sketch_handle(void *handle, tornado_error *error) {
 static void absorb_into_cells(tnd_intake *intake, const tornado_hasher *hasher,
                               const uint64_t *hashes, size_t count) {
     tnd_sketch *sketch = (tnd_sketch *)intake;
-    uint64_t null_hash = tnd_hash_left_out(hasher);
-    sketch->kind->absorb(sketch, hashes, count, null_hash);
-    tnd_witness_absorb(&sketch->witness, hashes, count, null_hash);
+    sketch->kind->absorb(sketch, hashes, count, tnd_hash_left_out(hasher));
     sketch->verdict = 0;
 }
 

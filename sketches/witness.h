@@ -25,11 +25,25 @@ static inline size_t tnd_witness_size(const tnd_witness *witness) {
     return (size_t)1 << witness->index_bits;
 }
 
+/* The leading zeros of this give a hash's rank. */
+static inline uint64_t tnd_scramble(uint64_t hash) {
+    return hash * 0xd1342543de82ef95;
+}
+
+static inline bool tnd_ranks_above(uint64_t scrambled, unsigned rank) {
+    return scrambled <= UINT64_MAX >> rank;
+}
+
+static inline uint8_t *tnd_witness_register(const tnd_witness *witness, uint64_t scrambled) {
+    uint64_t mixed = (scrambled ^ scrambled >> 32) * 0x9e3779b97f4a7c15;
+    return witness->registers + (mixed >> (64 - witness->index_bits));
+}
+
 void tnd_witness_clear(tnd_witness *witness);
 
-/* Adds every hash but `null_hash`. */
-void tnd_witness_absorb(tnd_witness *witness, const uint64_t *hashes, size_t count,
-                        uint64_t null_hash);
+/* Adds scrambled hashes, but for that of `null_hash`. */
+void tnd_show_witness(tnd_witness *witness, const uint64_t *scrambled, size_t count,
+                      uint64_t null_hash);
 
 /* The two must have one size. */
 void tnd_witness_merge(tnd_witness *witness, const tnd_witness *other);

@@ -54,6 +54,7 @@ GROUP_COUNTS = 1_000, 100_000, 1_000_000, 20_000_000
 SKETCHES = {
     "hash-only": "hashing alone",
     "hll-update": "HyperLogLog",
+    "hll-update-few": "HyperLogLog, 2,048 keys that repeat",
     "hll-update-hashes": "HyperLogLog, given hashes",
     "similarity-update": "similarity sketch",
 }

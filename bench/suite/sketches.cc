@@ -11,21 +11,22 @@ namespace {
 // Enough that a sketch's cells fill, change often at first, and then settle.
 constexpr size_t sketched_keys = 1 << 20;
 
-// Times `take` over all the keys, a vector at a time, after `reset`.
+// Times `take` over all the keys, a vector at a time, after `reset`. The first vector may repeat.
 template <typename Reset, typename Take>
-auto in_vectors(size_t count, Reset reset, Take take) {
+auto in_vectors(size_t count, Reset reset, Take take, bool repeats = false) {
     const uint64_t *keys = bench::keys(bench::Pattern::random, count);
     return [=] {
         reset();
         for (size_t first = 0; first < count; first += bench::batch_keys) {
-            take(keys + first, std::min(count - first, bench::batch_keys));
+            take(keys + (repeats ? 0 : first), std::min(count - first, bench::batch_keys));
         }
     };
 }
 
-// Each call starts from an empty sketch, so every key is new to it.
+// Each call starts from an empty sketch, so every key is new to it unless the keys repeat.
 template <typename Sketch, auto create, auto destroy, auto clear, auto update>
-void add_sketch(const std::string &name, const std::string &kernel, uint32_t parameter) {
+void add_sketch(const std::string &name, const std::string &kernel, uint32_t parameter,
+                bool repeats = false) {
     size_t count = bench::scaled(sketched_keys);
     bench::add("structures/" + name + "/" + kernel, count, [=] {
         const tornado_hasher *hasher = bench::hasher(kernel);
@@ -36,7 +37,8 @@ void add_sketch(const std::string &name, const std::string &kernel, uint32_t par
             count, [=] { clear(sketch.get()); },
             [=](const uint64_t *keys, size_t size) {
                 bench::require(update(sketch.get(), hasher, keys, size, nullptr));
-            });
+            },
+            repeats);
     });
 }
 
@@ -56,6 +58,9 @@ BENCH_CASES(sketches) {
     });
     add_sketch<tornado_hll, tornado_hll_create, tornado_hll_destroy, tornado_hll_clear,
                tornado_hll_update_u64>("hll-update", kernel, TORNADO_HLL_DEFAULT_PRECISION);
+    add_sketch<tornado_hll, tornado_hll_create, tornado_hll_destroy, tornado_hll_clear,
+               tornado_hll_update_u64>("hll-update-few", kernel, TORNADO_HLL_DEFAULT_PRECISION,
+                                       true);
     // The random keys stand in for hashes: this is what an update adds to any kernel's time.
     add_sketch<tornado_hll, tornado_hll_create, tornado_hll_destroy, tornado_hll_clear,
                tornado_hll_update_hashes>("hll-update-hashes", kernel,

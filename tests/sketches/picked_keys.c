@@ -1,5 +1,6 @@
 /* The guard against keys that were picked by their own hashes, from both sides. */
 #include <math.h>
+#include <string.h>
 
 #include "core/bytes.h"
 #include "sketches/evidence.h"
@@ -304,15 +305,18 @@ START_TEST(an_unseen_excess_is_caught_from_about_the_stated_factor) {
     uint64_t state = 5;
     size_t count = 6 * tnd_cell_count(sketch) + 2000;
     add_masked_hashes(sketch, 0, 0, count, &state);
+    tnd_sketch *unseen = make_sketch(stated[_i].of);
     double excess = 1;
     while (!is_accused(sketch)) { /* adds keys to the cells alone */
         excess *= pow(stated[_i].factor, 0.05);
         for (; (double)count < excess * (double)(6 * tnd_cell_count(sketch) + 2000); count++) {
-            sketch->kind->absorb(sketch, (uint64_t[]){next_random(&state)}, 1, 0);
+            sketch->kind->absorb(unseen, (uint64_t[]){next_random(&state)}, 1, 0);
         }
+        sketch->kind->merge(sketch->cells, unseen->cells, sketch->parameter);
         sketch->verdict = 0;
     }
     ck_assert_double_eq_tol(log(excess) / log(stated[_i].factor), 1, 0.35);
+    tnd_sketch_destroy(unseen);
     tnd_sketch_destroy(sketch);
 }
 END_TEST
@@ -447,6 +451,27 @@ START_TEST(honest_restored_parts_are_never_accused) {
 }
 END_TEST
 
+/* One sketch gets batches of every size with NULLs among them; the other, single hashes and none.
+ */
+START_TEST(the_cells_and_the_witness_do_not_depend_on_the_batches) {
+    tnd_sketch *in_batches = make_sketch(shapes[_i]), *singly = make_sketch(shapes[_i]);
+    uint64_t state = 9, hashes[600], null_hash = tornado_hash_null(hasher);
+    for (size_t count = 0; count <= COUNT_OF(hashes); count++) {
+        for (size_t i = 0; i < count; i++) {
+            hashes[i] = i % 50 == 3 ? null_hash : next_random(&state);
+            assert_ok(
+                tnd_sketch_add_hashes(&singly->intake, hasher, hashes + i, i % 50 != 3, NULL));
+        }
+        assert_ok(tnd_sketch_add_hashes(&in_batches->intake, hasher, hashes, count, NULL));
+        ck_assert(memcmp(in_batches->cells, singly->cells, tnd_cells_size(singly)) == 0);
+        ck_assert(memcmp(in_batches->witness.registers, singly->witness.registers,
+                         tnd_witness_size(&singly->witness)) == 0);
+    }
+    tnd_sketch_destroy(in_batches);
+    tnd_sketch_destroy(singly);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     int shape_count = (int)COUNT_OF(shapes);
     tcase_add_loop_test(tests, fixing_any_bits_leaves_the_count_right_or_is_caught, 0, shape_count);
@@ -466,4 +491,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_coordinated_sample_is_sketched_as_well_as_any_keys);
     tcase_add_loop_test(tests, honest_keys_are_never_accused, 0, shape_count);
     tcase_add_loop_test(tests, honest_restored_parts_are_never_accused, 0, shape_count);
+    tcase_add_loop_test(tests, the_cells_and_the_witness_do_not_depend_on_the_batches, 0,
+                        shape_count);
 }
