@@ -22,7 +22,6 @@ typedef struct tnd_prefetch_cursor {
 typedef struct tnd_plane_step {
     const uint8_t *planes_end;
     const uint8_t *values; /* a row */
-    ptrdiff_t first_fed;   /* the offset of the slot after its own; 0 before the twisted position */
 } tnd_plane_step;
 
 typedef struct tnd_plane_block {

@@ -3,6 +3,7 @@
 #if TND_HAS_X86_KERNELS
 #include "kernels/scalar/compact.h"
 #include "kernels/scalar/wide.h"
+#include "one_pass.h"
 #include "run.h"
 #include "transpose.h"
 
@@ -24,9 +25,13 @@ TND_AVX512 static const void *pad_last_part(uint8_t *padded, const uint8_t *keys
     return padded;
 }
 
-/* The parts of the next block, for `least` keys or more; the last part has at least that many. */
-TND_INLINE size_t choose_parts(size_t keys_left, size_t least) {
-    size_t parts = (keys_left + TND_PART_KEYS - least) / TND_PART_KEYS;
+/* The parts that `least` keys or more make, if the last is to have at least that many. */
+TND_INLINE size_t count_parts(size_t keys, size_t least) {
+    return (keys + TND_PART_KEYS - least) / TND_PART_KEYS;
+}
+
+/* As many of them as a block of passes can have. */
+TND_INLINE size_t parts_of_passes(size_t parts) {
     return parts >= 4 ? 4 : parts >= 2 ? 2 : 1;
 }
 
@@ -40,39 +45,52 @@ TND_AVX512 static void copy_last_results(uint8_t *results, const uint8_t *padded
     }
 }
 
-/* Takes whole blocks for as long as more keys follow, and prefetches those. Returns its count. */
-TND_AVX512 static size_t hash_leading_blocks(tnd_plane_run *run, const uint8_t *keys, size_t count,
-                                             uint8_t *results) {
-    tnd_plane_block *block = &run->block;
-    block->parts = TND_MOST_PARTS;
-    size_t blocks = (count - 1) / TND_PLANE_BLOCK_KEYS;
-    for (size_t left = blocks; left > 0; left--) {
-        const uint8_t *next_keys = keys + TND_PLANE_BLOCK_KEYS * run->key_size;
-        uint8_t *next_results = results + TND_PLANE_BLOCK_KEYS * run->result_size;
-        block->next_keys.address = (uintptr_t)next_keys;
-        block->next_results.address = (uintptr_t)next_results;
-        tnd_sum_plane_block(run, keys, true);
-        tnd_write_plane_block(block, run->first_slot, run->slots, results);
+/* Takes whole blocks of the batch's parts. */
+TND_AVX512 static void hash_in_passes(tnd_plane_run *run, const uint8_t *keys, size_t blocks,
+                                      uint8_t *results) {
+    tnd_plane_batch *batch = &run->batch;
+    size_t block_keys = batch->block.parts * TND_PART_KEYS;
+    for (; blocks > 0; blocks--) {
+        const uint8_t *next_keys = keys + block_keys * batch->key_size;
+        uint8_t *next_results = results + block_keys * batch->result_size;
+        if (blocks > 1) {
+            batch->block.next_keys.address = (uintptr_t)next_keys;
+            batch->block.next_results.address = (uintptr_t)next_results;
+        } else {
+            tnd_stop_prefetches(run);
+        }
+        tnd_sum_plane_block(run, keys, blocks > 1);
+        tnd_write_plane_block(&batch->block, batch->first_slot, batch->slots, results);
         keys = next_keys;
         results = next_results;
     }
-    tnd_stop_prefetches(run);
-    return blocks * TND_PLANE_BLOCK_KEYS;
 }
 
-/* Takes one block from `least` keys or more. Returns its count. */
-TND_AVX512 static size_t hash_trailing_block(tnd_plane_run *run, const uint8_t *keys, size_t count,
-                                             uint8_t *results, size_t least) {
-    TND_ALIGNED(64) uint8_t padded[8 * TND_PLANE_BLOCK_KEYS];
-    size_t parts = run->block.parts = choose_parts(count, least);
-    bool whole = count >= parts * TND_PART_KEYS;
-    tnd_sum_plane_block(
-        run, whole ? keys : pad_last_part(padded, keys, count, run->key_size, parts), false);
-    tnd_write_plane_block(&run->block, run->first_slot, run->slots, whole ? results : padded);
-    if (whole) {
-        return parts * TND_PART_KEYS;
+TND_AVX512 TND_INLINE void hash_plane_blocks(tnd_plane_run *run, const void *keys, size_t blocks,
+                                             uint8_t *results, bool in_one_pass) {
+    if (in_one_pass) {
+        tnd_hash_in_one_pass(&run->batch, keys, blocks, results);
+    } else {
+        hash_in_passes(run, (const uint8_t *)keys, blocks, results);
     }
-    copy_last_results(results, padded, count * run->result_size);
+}
+
+/* Takes blocks of one size from `least` keys or more, and returns the count of their keys. */
+TND_AVX512 static size_t hash_like_blocks(tnd_plane_run *run, const uint8_t *keys, size_t count,
+                                          uint8_t *results, size_t least, bool in_one_pass) {
+    tnd_plane_batch *batch = &run->batch;
+    size_t parts = count_parts(count, least);
+    parts = in_one_pass ? tnd_one_pass_parts(batch, parts) : parts_of_passes(parts);
+    batch->block.parts = parts;
+    size_t blocks = count / (parts * TND_PART_KEYS);
+    if (blocks > 0) {
+        hash_plane_blocks(run, keys, blocks, results, in_one_pass);
+        return blocks * parts * TND_PART_KEYS;
+    }
+    TND_ALIGNED(64) uint8_t padded[8 * TND_PLANE_BLOCK_KEYS];
+    hash_plane_blocks(run, pad_last_part(padded, keys, count, batch->key_size, parts), 1, padded,
+                      in_one_pass);
+    copy_last_results(results, padded, count * batch->result_size);
     return count;
 }
 
@@ -81,17 +99,19 @@ TND_AVX512 void tnd_avx512_hash_by_planes(const tnd_function *function, const vo
                                           tnd_result_type result_type) {
     size_t first_slot = TND_OUTPUT_SLOT + tnd_result_shift(result_type) / 8;
     tnd_plane_run run;
-    tnd_plan_plane_run(&run, function, key_type, first_slot,
-                       tnd_min(tnd_result_size(result_type), TND_SLOTS - first_slot));
+    tnd_open_plane_batch(&run.batch, function, key_type, first_slot,
+                         tnd_min(tnd_result_size(result_type), TND_SLOTS - first_slot));
+    bool in_one_pass = function->layout.derived == TND_ONE_PASS_DERIVED;
+    if (!in_one_pass) {
+        tnd_plan_plane_run(&run);
+    }
     const uint8_t *from = (const uint8_t *)keys;
     uint8_t *to = (uint8_t *)results;
     size_t least = function->layout.compact ? TND_LEAST_PART_KEYS : 1;
     while (count >= least) {
-        size_t done = count > TND_PLANE_BLOCK_KEYS
-                          ? hash_leading_blocks(&run, from, count, to)
-                          : hash_trailing_block(&run, from, count, to, least);
-        from += done * run.key_size;
-        to += done * run.result_size;
+        size_t done = hash_like_blocks(&run, from, count, to, least, in_one_pass);
+        from += done * run.batch.key_size;
+        to += done * run.batch.result_size;
         count -= done;
     }
     avx2_leave();
@@ -109,19 +129,20 @@ TND_AVX512 static void hash_wide_by_planes(const tnd_function *function, const u
     const tnd_layout *layout = &function->layout;
     tnd_plane_run run;
     size_t mix_slots = (layout->mix_bits + 7) / 8;
-    tnd_plan_plane_run(&run, function, TND_KEY_64, TND_OUTPUT_SLOT - 2 * mix_slots,
-                       8 + 2 * mix_slots);
-    for (size_t done = 0; done < count; done += run.block.parts * TND_PART_KEYS) {
-        size_t parts = run.block.parts = choose_parts(count - done, 1);
+    tnd_open_plane_batch(&run.batch, function, TND_KEY_64, TND_OUTPUT_SLOT - 2 * mix_slots,
+                         8 + 2 * mix_slots);
+    tnd_plan_plane_run(&run);
+    for (size_t done = 0; done < count; done += run.batch.block.parts * TND_PART_KEYS) {
+        size_t parts = run.batch.block.parts = parts_of_passes(count_parts(count - done, 1));
         const void *from = keys + done;
         if (count - done < parts * TND_PART_KEYS) {
             from = pad_last_part((uint8_t *)(block->hashes + done), (const uint8_t *)from,
                                  count - done, 8, parts);
         }
         tnd_sum_plane_block(&run, from, false);
-        tnd_write_plane_block(&run.block, TND_OUTPUT_SLOT, 8, block->hashes + done);
+        tnd_write_plane_block(&run.batch.block, TND_OUTPUT_SLOT, 8, block->hashes + done);
         for (size_t p = layout->small_positions; p < layout->positions; p++) {
-            tnd_write_plane_block(&run.block, tnd_field_slot(layout, p), mix_slots,
+            tnd_write_plane_block(&run.batch.block, tnd_field_slot(layout, p), mix_slots,
                                   block->mix_values[p - layout->small_positions] + done);
         }
     }

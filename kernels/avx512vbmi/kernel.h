@@ -3,7 +3,9 @@
  * Idea. Two byte permutes look up a 256-byte table for 64 keys at once, so the keys are transposed
  * and the records taken apart into bytes. The cost is the number of planes: 141 by default, and 57
  * for 32-bit keys and hashes, or for the top byte alone. Key bytes that are the same throughout a
- * block are looked up once. Signatures and rows take eight words at a time.
+ * block are looked up once. With the default `derived` one pass holds all the sums in registers
+ * (one_pass.h); any other takes a few slots at a time (run.h). Signatures and rows take eight words
+ * at a time.
  *
  * Tables. A plane holds one byte of each of a table's 256 records. Records are lined up at their
  * ends, so that a field has one slot in all the tables that feed it:

@@ -1,40 +1,16 @@
 #include "look_up.h"
 
 #if TND_HAS_X86_KERNELS
+#include "indices.h"
 #include "kernels/common/specialize.h"
 #include "transpose.h"
 
-/* Only seven registers can mask, so the last of four parts has to do with one. */
-enum { TWO_MASK_PARTS = 3 };
-
-typedef struct plane_indices {
-    __m512i values[TND_MOST_PARTS];
-    uint64_t upper[TND_MOST_PARTS]; /* the lanes whose value is 128 or more */
-    uint64_t lower[TWO_MASK_PARTS];
-} plane_indices;
-
-TND_AVX512_STEP uint64_t upper_lanes(__m512i values) {
-    return _mm512_movepi8_mask(values);
-}
-
-TND_AVX512 TND_INLINE void load_plane_indices(plane_indices *indices, const uint8_t *row,
-                                              size_t parts) {
-    TND_EACH(part, parts, TND_MOST_PARTS) {
-        indices->values[part] = tnd_load_once(row + TND_PART_KEYS * part);
-        indices->upper[part] = tnd_opaque_mask(upper_lanes(indices->values[part]));
-        if (part < TWO_MASK_PARTS) {
-            indices->lower[part] = tnd_opaque_mask(~indices->upper[part]);
-        }
-    }
-}
-
-TND_AVX512_STEP __m512i look_up_part(const __m512i plane[4], const plane_indices *indices,
+TND_AVX512_STEP __m512i look_up_part(const __m512i plane[4], const tnd_plane_indices *indices,
                                      size_t part) {
     __m512i values = indices->values[part];
-    if (part < TWO_MASK_PARTS) {
-        /* The first permute keeps the indices of the upper half in place for the second. */
-        values = _mm512_mask2_permutex2var_epi8(plane[0], values, indices->lower[part], plane[1]);
-        return _mm512_mask2_permutex2var_epi8(plane[2], values, indices->upper[part], plane[3]);
+    if (part < TND_TWO_MASK_PARTS) {
+        values = tnd_look_up_half(values, indices->upper[part], plane[2], plane[3]);
+        return tnd_look_up_half(values, indices->lower[part], plane[0], plane[1]);
     }
     /* The plane's last user may overwrite it, so this blend takes the place of a move. */
     return tnd_blend_bytes(indices->upper[part],
@@ -50,23 +26,11 @@ TND_AVX512 TND_INLINE void load_plane(__m512i quarters[4], const uint8_t *plane)
 
 /* Xors each key's byte of a plane into its sum, in registers. */
 TND_AVX512 TND_INLINE void xor_plane(__m512i *sums, const uint8_t *plane,
-                                     const plane_indices *indices, size_t parts) {
+                                     const tnd_plane_indices *indices, size_t parts) {
     __m512i quarters[4];
     load_plane(quarters, plane);
     TND_EACH(part, parts, TND_MOST_PARTS) {
         sums[part] = _mm512_xor_si512(sums[part], look_up_part(quarters, indices, part));
-    }
-}
-
-/* The same for sums that are in a row. */
-TND_AVX512 TND_INLINE void xor_plane_into_row(uint8_t *row, const uint8_t *plane,
-                                              const plane_indices *indices, size_t parts) {
-    __m512i quarters[4];
-    load_plane(quarters, plane);
-    TND_EACH(part, parts, TND_MOST_PARTS) {
-        uint8_t *sums = row + TND_PART_KEYS * part;
-        __m512i found = look_up_part(quarters, indices, part);
-        _mm512_storeu_si512(sums, _mm512_xor_si512(found, _mm512_loadu_si512(sums)));
     }
 }
 
@@ -96,6 +60,22 @@ TND_AVX512 TND_INLINE void start_pass_sums(__m512i sums[][TND_MOST_PARTS],
     }
 }
 
+/* Each slot in turn is complete, and so gives the indices of the position that feeds the rest. */
+TND_AVX512 TND_INLINE void feed_later_slots(__m512i sums[][TND_MOST_PARTS],
+                                            const tnd_plane_step *steps, ptrdiff_t first,
+                                            size_t slots, size_t parts) {
+    TND_EACH(own, slots - 1, TND_MOST_PASS_SLOTS - 1) {
+        tnd_plane_indices indices;
+        tnd_set_indices(&indices, sums[own], parts);
+        const uint8_t *planes = (const uint8_t *)tnd_fresh_address(steps[own].planes_end + first);
+        TND_EACH(s, slots, TND_MOST_PASS_SLOTS) {
+            if (s > own) {
+                xor_plane(sums[s], planes + s * TND_PLANE_SIZE, &indices, parts);
+            }
+        }
+    }
+}
+
 TND_AVX512 TND_INLINE void run_plane_pass(tnd_plane_block *block, const tnd_plane_pass *pass,
                                           size_t slots, size_t parts) {
     __m512i sums[TND_MOST_PASS_SLOTS][TND_MOST_PARTS];
@@ -104,21 +84,19 @@ TND_AVX512 TND_INLINE void run_plane_pass(tnd_plane_block *block, const tnd_plan
     ptrdiff_t first = tnd_slot_offset(pass->first_slot);
     tnd_prefetch_cursor next_keys = block->next_keys;
     tnd_prefetch_cursor next_results = block->next_results;
-    for (const tnd_plane_step *step = block->first_step; step != pass->steps_end; step++) {
-        const uint8_t *planes_end = step->planes_end;
-        plane_indices indices;
-        load_plane_indices(&indices, step->values, parts);
+    const tnd_plane_step *steps_end = pass->steps_end;
+    for (const tnd_plane_step *step = block->first_step; step != steps_end; step++) {
+        tnd_plane_indices indices;
+        tnd_load_indices(&indices, step->values, parts);
         prefetch_two_lines(&next_keys);
         prefetch_two_lines(&next_results);
-        for (ptrdiff_t fed = step->first_fed; slots < 5 && fed < pass->fed_end;
-             fed += TND_PLANE_SIZE) {
-            fed = (ptrdiff_t)tnd_as_written((uint64_t)fed);
-            xor_plane_into_row(sums_end + fed, planes_end + fed, &indices, parts);
-        }
-        const uint8_t *planes = (const uint8_t *)tnd_fresh_address(planes_end + first);
+        const uint8_t *planes = (const uint8_t *)tnd_fresh_address(step->planes_end + first);
         TND_EACH(s, slots, TND_MOST_PASS_SLOTS) {
             xor_plane(sums[s], planes + s * TND_PLANE_SIZE, &indices, parts);
         }
+    }
+    if (pass->chained) {
+        feed_later_slots(sums, steps_end, first, slots, parts);
     }
     block->next_keys.address = next_keys.address;
     block->next_results.address = next_results.address;

@@ -9,8 +9,8 @@ typedef struct tnd_plane_pass {
     const tnd_plane_step *steps_end;
     size_t first_slot, slots;
     bool twisted; /* its first slot is the twisted position's, which starts as character 0 */
-    /* Each step also xors its fields before this offset into their rows. Not with 5 slots. */
-    ptrdiff_t fed_end;
+    bool chained; /* its slots are the fields of the steps from steps_end on, which feed each other
+                   */
 } tnd_plane_pass;
 
 /* Fills the pass's rows of sums. */

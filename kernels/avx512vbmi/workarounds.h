@@ -13,6 +13,14 @@ TND_AVX512 TND_INLINE uint64_t tnd_opaque_mask(uint64_t mask) {
     return mask;
 }
 
+/* tnd_as_written for a vector. Where a loop needs every register, any other order would spill. */
+TND_AVX512_BASE TND_INLINE __m512i avx512_as_written(__m512i vector) {
+#if TND_STEERS_COMPILER
+    __asm__ volatile("" : "+v"(vector));
+#endif
+    return vector;
+}
+
 /* gcc would load a plane again for each use, and clang would copy a row through the stack. */
 TND_AVX512 TND_INLINE __m512i tnd_load_once(const void *from) {
     __m512i loaded = _mm512_loadu_si512(from);
