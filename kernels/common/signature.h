@@ -15,8 +15,10 @@ tnd_string_loop tnd_plain_sign;
 /* Congruent to x y mod 2^61 - 1, and below 2^61 + 2^63, for x below 2^62 and y below 2^61. */
 static inline uint64_t tnd_multiply_mod_prime(uint64_t x, uint64_t y) {
 #ifdef __SIZEOF_INT128__
-    __extension__ unsigned __int128 product = (unsigned __int128)x * y;
-    return ((uint64_t)product & TND_SIGNATURE_PRIME) + (uint64_t)(product >> 61);
+    /* Eight times the product splits at bit 61 without a shift across words, which is slow on Zen.
+     */
+    __extension__ unsigned __int128 product = (unsigned __int128)x * (y << 3);
+    return ((uint64_t)product >> 3) + (uint64_t)(product >> 64);
 #else
     uint64_t low = (x & UINT32_MAX) * (y & UINT32_MAX);
     uint64_t middle = (x >> 32) * (y & UINT32_MAX) + (x & UINT32_MAX) * (y >> 32);
