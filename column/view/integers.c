@@ -1,15 +1,26 @@
 #include "integers.h"
 
+TND_INLINE uint32_t sign_if_outside(const uint32_t *selection, size_t index, size_t length) {
+    uint32_t row = (uint32_t)tnd_number_at(selection, index, 4, false);
+    return row | ((uint32_t)length - 1 - row);
+}
+
 bool tnd_selection_fits(const uint32_t *selection, size_t count, size_t length) {
     if ((uint64_t)length >> 32 != 0) {
         return true;
     }
     /* Most selections show by their sign bits alone that they fit, at half the cost. */
-    uint32_t signs = 0;
-    TND_UNROLL_BY_4
-    for (size_t i = 0; i < count; i++) {
-        uint32_t row = (uint32_t)tnd_number_at(selection, i, 4, false);
-        signs |= row | ((uint32_t)length - 1 - row);
+    /* Each stream has its own sum: on Zen 5 a vector takes two cycles to join one. */
+    uint32_t sums[4] = {0};
+    for (size_t i = 0, quarter = count / 4; i < quarter; i++) {
+        TND_UNROLL
+        for (size_t k = 0; k < 4; k++) {
+            sums[k] |= sign_if_outside(selection, k * quarter + i, length);
+        }
+    }
+    uint32_t signs = sums[0] | sums[1] | sums[2] | sums[3];
+    for (size_t i = count / 4 * 4; i < count; i++) {
+        signs |= sign_if_outside(selection, i, length);
     }
     if (signs >> 31 == 0 && length >> 31 == 0) {
         return true;
@@ -40,6 +51,7 @@ TND_INLINE void copy_integers(const tornado_column *column, size_t first, size_t
         }
         return;
     }
+    TND_UNROLL_BY_4
     for (size_t i = 0; i < count; i++) {
         size_t element = (size_t)tnd_number_at(selection, first + i, 4, false);
         store_key(keys, i, key_size, tnd_number_at(numbers, element, size, is_signed));

@@ -114,6 +114,20 @@ START_TEST(inconsistent_fields_are_named) {
 }
 END_TEST
 
+START_TEST(a_selection_is_checked_at_every_place) {
+    uint32_t selection[70] = {0};
+    tornado_column column = sound_column();
+    column.selection = selection;
+    for (size_t count = 1; count <= COUNT_OF(selection); count += count < 9 ? 1 : 15) {
+        for (size_t place = 0; place < count; place++) {
+            selection[place] = 4;
+            refuses(column, count, TORNADO_BAD_COLUMN, "selection index 4 is out of range");
+            selection[place] = 3;
+        }
+    }
+}
+END_TEST
+
 START_TEST(a_later_releases_struct_is_taken_unless_it_sets_a_new_field) {
     struct {
         tornado_column known;
@@ -248,6 +262,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, bad_arguments_are_named);
     tcase_add_test(tests, bad_partition_arguments_are_named);
     tcase_add_test(tests, inconsistent_fields_are_named);
+    tcase_add_test(tests, a_selection_is_checked_at_every_place);
     tcase_add_test(tests, a_later_releases_struct_is_taken_unless_it_sets_a_new_field);
     tcase_add_test(tests, malformed_structs_are_named);
     tcase_add_test(tests, malformed_dictionaries_are_named);
