@@ -8,10 +8,10 @@
 typedef struct tnd_plane_batch {
     tnd_plane_block block;
     const tnd_function *function;
-    tnd_key_type key_type;
     size_t key_size, result_size;
     size_t first_slot, slots; /* those that are wanted */
-    unsigned varying_bytes;   /* as tnd_read_plane_block gives them */
+    tnd_key_type key_type;
+    unsigned varying_bytes; /* as tnd_read_plane_block gives them */
     uint64_t constant_mask, constant_key;
 } tnd_plane_batch;
 

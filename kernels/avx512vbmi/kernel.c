@@ -5,11 +5,11 @@
 #include "hash.h"
 #include "kernels/avx2/filter.h"
 #include "kernels/avx2/floats.h"
-#include "kernels/avx2/sieve.h"
-#include "kernels/avx2/sizes.h"
 #include "kernels/avx2/views.h"
 #include "planes.h"
+#include "sieve.h"
 #include "signature.h"
+#include "sizes.h"
 #include "strings.h"
 #include "values.h"
 #include "views.h"
@@ -29,8 +29,8 @@ static const tnd_column_loops avx512vbmi_column_loops = {
     .fill_nulls = tnd_avx512_fill_nulls,
     .add_to_rows = tnd_avx512_add_to_rows,
     .sign = tnd_avx512_sign,
-    .measure = tnd_avx2_measure,
-    .list_by_size = tnd_avx2_list_by_size,
+    .measure = tnd_avx512_measure,
+    .list_by_size = tnd_avx512_list_by_size,
     .sign_group = tnd_avx512_sign_group,
     .find_distant_views = tnd_avx2_find_distant_views,
     .sign_inline_views = tnd_avx512_sign_inline_views,
@@ -45,7 +45,7 @@ static const tnd_filter_loops avx512vbmi_filter_loops = {
 };
 
 const tnd_kernel tnd_avx512vbmi_kernel = {&avx512vbmi_hash_loops, &avx512vbmi_column_loops,
-                                          &avx512vbmi_filter_loops, tnd_avx2_sieve};
+                                          &avx512vbmi_filter_loops, tnd_avx512_sieve};
 #else
 const tnd_kernel tnd_avx512vbmi_kernel = {NULL, NULL, NULL, NULL};
 #endif

@@ -9,8 +9,7 @@ typedef struct tnd_plane_pass {
     const tnd_plane_step *steps_end;
     size_t first_slot, slots;
     bool twisted; /* its first slot is the twisted position's, which starts as character 0 */
-    bool chained; /* its slots are the fields of the steps from steps_end on, which feed each other
-                   */
+    bool chained; /* its slots are the fields of the steps from steps_end on */
 } tnd_plane_pass;
 
 /* Fills the pass's rows of sums. */

@@ -68,6 +68,12 @@ static inline void avx512_store_some_words(uint64_t *to, uint8_t mask, __m512i w
     }
 }
 
+static inline void avx512_store_low_bytes(uint8_t *to, __m512i lanes) {
+    for (size_t lane = 0; lane < 16; lane++) {
+        to[lane] = ((const uint8_t *)&lanes)[4 * lane];
+    }
+}
+
 #else
 
 TND_AVX512_BASE TND_INLINE __m512i avx512_load_head(const uint8_t *from, size_t size) {
@@ -84,6 +90,11 @@ TND_AVX512_BASE TND_INLINE void avx512_store_head(uint8_t *to, size_t size, __m5
 
 TND_AVX512_BASE TND_INLINE void avx512_store_some_words(uint64_t *to, uint8_t mask, __m512i words) {
     _mm512_mask_storeu_epi64(to, mask, words);
+}
+
+/* Of each 32-bit lane. */
+TND_AVX512_BASE TND_INLINE void avx512_store_low_bytes(uint8_t *to, __m512i lanes) {
+    _mm_storeu_si128((__m128i *)(void *)to, _mm512_cvtepi32_epi8(lanes));
 }
 
 #endif

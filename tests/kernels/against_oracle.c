@@ -132,6 +132,8 @@ START_TEST(every_layout_and_width_matches) {
             compare(b, 150, TND_KEY_U32, TND_LOW32, IN_PLACE);
             compare(b, 150, TND_KEY_64, TND_HASH64, IN_PLACE);
         }
+        make_keys(b, 150, 0xa9); /* constant bytes between those that vary */
+        compare_all_types(b, 150);
         close_bench(b);
     }
 }
@@ -192,9 +194,8 @@ START_TEST(one_odd_key_anywhere_is_noticed) {
 }
 END_TEST
 
-START_TEST(patterned_keys_match) {
+static void compare_patterns(bench *b) {
     static const uint64_t strides[] = {1, UINT64_MAX, 256, 65537, 5000000000, (uint64_t)1 << 52};
-    bench *b = open_bench((size_t)_i, DEFAULT_PARAMETERS);
     for (size_t stride = 0; stride < COUNT_OF(strides); stride++) {
         for (size_t i = 0; i < 2500; i++) {
             b->keys[i] = ((uint64_t)i - 1200) * strides[stride]; /* through a change of sign */
@@ -203,6 +204,12 @@ START_TEST(patterned_keys_match) {
         compare_all_types(b, 2500);
     }
     close_bench(b);
+}
+
+/* avx512vbmi has one loop for the default `derived`, and another for the rest. */
+START_TEST(patterned_keys_match) {
+    compare_patterns(open_bench((size_t)_i, DEFAULT_PARAMETERS));
+    compare_patterns(open_bench((size_t)_i, (parameters){8, 5, 0}));
 }
 END_TEST
 
