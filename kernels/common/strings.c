@@ -67,6 +67,14 @@ static void copy_exposed_strings(tnd_string_batch *batch, uint8_t chunks[][TND_S
     }
 }
 
+/* An empty string may start at NULL. A masked load reads nothing there, but is very slow. */
+static void ground_empty_strings(tnd_string_batch *batch) {
+    for (size_t row = 0, exposed = batch->exposed; row < exposed; row++) {
+        const uint8_t *choices[2] = {tnd_chunk_shuffles, batch->starts[row]};
+        batch->starts[row] = choices[batch->sizes[row] != 0];
+    }
+}
+
 /* The group of all the batch's strings, which is sound if its tail comes out short enough. */
 static tnd_string_group group_of_sizes(const tnd_column_loops *loops, const tnd_string_batch *batch,
                                        size_t shortest, size_t longest) {
@@ -145,6 +153,8 @@ void tnd_sign_batch(const tnd_column_loops *loops, const tnd_signer *signer,
     TND_ALIGNED(16) uint8_t chunks[TND_STRING_BATCH][TND_STRING_CHUNK];
     if (range.shortest < TND_STRING_CHUNK && !loops->reads_exactly) {
         copy_exposed_strings(batch, chunks);
+    } else if (range.shortest == 0) {
+        ground_empty_strings(batch);
     }
     if (range.longest <= TND_SIGNATURE_BLOCK) {
         tnd_string_group all =
