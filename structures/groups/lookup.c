@@ -2,6 +2,7 @@
  * does not wait for that miss. So the misses of many keys overlap. */
 #include "lookup.h"
 
+#include "kernels/common/workarounds.h"
 #include "tornadohash/groups.h"
 
 enum { PAUSED_BLOCKS = 7 };
@@ -49,7 +50,8 @@ TND_NOINLINE void fetch_tails(const tnd_bytes_by_id *tails, const uint32_t *ids,
     size_t known = tails->bounds.size / 8;
     for (size_t i = 0; known > 1 && i < count; i++) {
         size_t id = ids[i] < known - 1 ? ids[i] : 0;
-        TND_PREFETCH(tails->bytes.bytes + bounds[id]);
+        /* gcc drops a function that only prefetches, as having no effect. */
+        TND_PREFETCH(tails->bytes.bytes + tnd_as_written(bounds[id]));
         TND_PREFETCH(tails->bytes.bytes + bounds[id + 1]);
     }
 }
