@@ -4,7 +4,7 @@
 #include "kernels/common/strings.h"
 #include "pairs.h"
 
-enum { AVX512_STEP = 32 }; /* bytes */
+enum { AVX512_STEP = 32, AVX512_AHEAD = 4096 }; /* bytes */
 
 /* A step of the group's string i. In the tail it has zeros past its end. */
 TND_AVX512_BASE TND_INLINE __m256i avx512_load_step(const tnd_string_group *group, size_t i,
@@ -19,6 +19,10 @@ TND_AVX512_BASE TND_INLINE void avx512_add_step(avx512_sums *sums, const tnd_sig
                                                 tnd_string_group *group, size_t at, bool is_tail,
                                                 size_t word_count) {
     tnd_prefetch_for_group(group, 8 * AVX512_STEP);
+    /* Strings in order mostly lie side by side, and a word of each of eight makes a cache line. */
+    TND_EACH(w, group->form == TND_GROUP_LISTED ? 0 : word_count, 4) {
+        tnd_prefetch_past(group->starts[0], AVX512_AHEAD + 8 * at + 64 * w);
+    }
     /* gcc would keep the eight rows, starts and sizes from step to step, in vector registers. */
     group->rows = (const uint8_t *)tnd_fresh_address(group->rows);
     __m512i strings[4];
