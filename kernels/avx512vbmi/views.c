@@ -27,6 +27,9 @@ TND_AVX512_BASE TND_INLINE __m512i avx512_word_of_views(const __m512i views[2], 
 TND_AVX512_BASE void tnd_avx512_sign_inline_views(const tnd_signer *signer, const uint8_t *views,
                                                   size_t count, uint64_t *TND_RESTRICT keys) {
     for (; count >= 8; count -= 8, views += 8 * TND_VIEW_BYTES, keys += 8) {
+        /* The next batch's views arrive while these are signed. */
+        tnd_prefetch_past(views, (size_t)TND_STRING_BATCH * TND_VIEW_BYTES);
+        tnd_prefetch_past(views, (size_t)TND_STRING_BATCH * TND_VIEW_BYTES + 64);
         __m512i eight[2] = {avx512_load_four_views(views), avx512_load_four_views(views + 64)};
         avx512_sums sums = avx512_start_sums(signer, avx512_word_of_views(eight, 0, false), 2);
         avx512_add_word(&sums, signer, 0, avx512_word_of_views(eight, 1, true));
