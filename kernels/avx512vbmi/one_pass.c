@@ -7,8 +7,9 @@
 
 enum { PASS_FIELDS = TND_ONE_PASS_DERIVED + 1, PASS_PARTS = 3 };
 enum { FIRST_FIELD_SLOT = TND_OUTPUT_SLOT - PASS_FIELDS };
-#define KEY_TABLE_SIZE                                                                             \
-    ((size_t)(PASS_FIELDS + 8) * TND_PLANE_SIZE) /* of a position before the twisted one */
+
+/* The planes of a position before the twisted one. Each later position has one plane less. */
+#define KEY_TABLE_SIZE ((size_t)(PASS_FIELDS + 8) * TND_PLANE_SIZE)
 
 enum { KEYS_AHEAD = 512 }; /* of the block, where it prefetches */
 
@@ -51,8 +52,7 @@ TND_AVX512 TND_INLINE void start_one_pass(pass_sums *sums, const tnd_plane_batch
     }
 }
 
-/* Xors a position's records into the sums of the fields from `first_fed` on and the wanted slots.
- */
+/* Xors a position's records into the fields from `first_fed` on, and into the wanted slots. */
 TND_AVX512 TND_INLINE void visit_position(pass_sums *sums, const uint8_t *planes_end,
                                           ptrdiff_t first_wanted, const tnd_plane_indices *indices,
                                           size_t first_fed, size_t slots, size_t parts) {
@@ -111,7 +111,7 @@ TND_AVX512 TND_INLINE void run_one_pass(tnd_plane_batch *batch, const uint8_t *k
         pass_sums sums;
         start_one_pass(&sums, batch, slots, parts);
         tnd_plane_indices indices;
-        /* The planes' addresses are computed. Loaded from a list, they cost Zen 5 a sixth more. */
+        /* The planes' addresses are computed. To load them from a list is slower on Zen 5. */
         for (unsigned bytes = batch->varying_bytes; bytes != 0; bytes &= bytes - 1) {
             size_t byte = avx2_lowest_bit(bytes);
             tnd_load_indices(&indices, batch->block.characters[byte], parts);
