@@ -16,8 +16,11 @@ class OverPeers:
     case: str
     yardstick: str
     peers: list[str]
+    default_only: bool = False  # the case is run with no other kernel
 
     def speeds(self, figures: Figures, kernel: str) -> list[float]:
+        if self.default_only and kernel != figures.default:
+            return []
         peer = figures.fastest(*self.peers)
         return [peer / time for time in figures.times(f"{self.case}/{kernel}") if peer]
 
@@ -69,6 +72,7 @@ RATIOS: list[OverPeers | OverOurs] = [
             f"structures/group-by/{count}",
             "the fastest peer table",
             [f"structures/group-by/{count}/{peer}" for peer in MAPS],
+            default_only=True,
         )
         for count in GROUP_COUNTS
     ),

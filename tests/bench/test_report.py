@@ -56,7 +56,9 @@ def test_every_peer_that_the_page_names_is_run(real_run):
     run = figures(real_run)
     lacking = [peer.pattern for peer in PEERS if not run.fastest(f"peers/*/{peer.pattern}")]
     assert lacking in ([], ["crc32c"])  # which needs its instruction
-    assert all("-" not in row[2:] for row in speed_table(run).rows)
+    for label, _, default, *others in speed_table(run).rows:
+        assert default != "-"
+        assert "-" not in others or label.startswith("group-by")
 
 
 def test_no_part_of_xxh3_for_short_keys_is_left_as_a_call(real_run):
