@@ -49,14 +49,15 @@ TND_INLINE void copy_short_string(uint8_t *TND_RESTRICT copy, const uint8_t *sta
     }
 }
 
-/* Moves each short exposed string to the end of a chunk. They are listed first, without a branch.
- */
-static void copy_exposed_strings(tnd_string_batch *batch, uint8_t chunks[][TND_STRING_CHUNK]) {
+/* Moves each exposed string of under `least` bytes to the end of a chunk. They are listed first,
+ * without a branch. */
+static void copy_exposed_strings(tnd_string_batch *batch, size_t least,
+                                 uint8_t chunks[][TND_STRING_CHUNK]) {
     uint8_t rows[TND_STRING_BATCH];
     size_t count = 0;
     for (size_t row = 0, exposed = batch->exposed; row < exposed; row++) {
         rows[count] = (uint8_t)row;
-        count += batch->sizes[row] < TND_STRING_CHUNK;
+        count += batch->sizes[row] < least;
     }
     for (size_t i = 0; i < count; i++) {
         size_t row = rows[i]; /* NOLINT(clang-analyzer-core.uninitialized.Assign): set above */
@@ -64,14 +65,6 @@ static void copy_exposed_strings(tnd_string_batch *batch, uint8_t chunks[][TND_S
         uint8_t *copy = chunks[i] + TND_STRING_CHUNK - size;
         copy_short_string(copy, batch->starts[row], size);
         batch->starts[row] = copy;
-    }
-}
-
-/* An empty string may start at NULL. A masked load reads nothing there, but is very slow. */
-static void ground_empty_strings(tnd_string_batch *batch) {
-    for (size_t row = 0, exposed = batch->exposed; row < exposed; row++) {
-        const uint8_t *choices[2] = {tnd_chunk_shuffles, batch->starts[row]};
-        batch->starts[row] = choices[batch->sizes[row] != 0];
     }
 }
 
@@ -151,10 +144,11 @@ void tnd_sign_batch(const tnd_column_loops *loops, const tnd_signer *signer,
     }
     tnd_size_range range = loops->measure(batch->sizes, batch->count);
     TND_ALIGNED(16) uint8_t chunks[TND_STRING_BATCH][TND_STRING_CHUNK];
-    if (range.shortest < TND_STRING_CHUNK && !loops->reads_exactly) {
-        copy_exposed_strings(batch, chunks);
-    } else if (range.shortest == 0) {
-        ground_empty_strings(batch);
+    /* Empty strings move for every kernel: one may start at NULL, where a masked load is very slow.
+     */
+    size_t least = loops->reads_exactly ? 1 : TND_STRING_CHUNK;
+    if (range.shortest < least) {
+        copy_exposed_strings(batch, least, chunks);
     }
     if (range.longest <= TND_SIGNATURE_BLOCK) {
         tnd_string_group all =
