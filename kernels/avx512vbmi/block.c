@@ -47,17 +47,10 @@ TND_AVX512 TND_INLINE void rows_to_words(const uint8_t *sums, size_t parts, size
     tnd_column_masks masks = tnd_make_column_masks();
     for (size_t at = 0; at < parts * TND_PART_KEYS; at += TND_PART_KEYS) {
         __m512i rows[8];
-        TND_EACH(r, width, 8) {
-            rows[r] = _mm512_setzero_si512();
-            if (r < slots) {
-                rows[r] = tnd_load_once(sums + r * sizeof(tnd_byte_row) + at);
-                rows[r] = reorder ? tnd_reorder_row(rows[r], 4) : rows[r];
-            }
+        TND_EACH(r, slots, 8) {
+            rows[r] = tnd_load_once(sums + r * sizeof(tnd_byte_row) + at);
         }
-        tnd_transpose_words(rows, width, masks);
-        TND_EACH(r, width, 8) {
-            _mm512_storeu_si512(words + at * width + 64 * r, rows[r]);
-        }
+        tnd_store_rows_as_words(rows, slots, reorder, words + at * width, width, masks);
     }
 }
 

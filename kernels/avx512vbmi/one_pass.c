@@ -84,18 +84,11 @@ TND_AVX512 TND_INLINE void write_one_pass(const pass_sums *sums, bool reorder, u
     tnd_column_masks masks = tnd_make_column_masks();
     TND_EACH(part, parts, PASS_PARTS) {
         __m512i rows[8];
-        TND_EACH(r, width, 8) {
-            rows[r] = r < slots ? sums->wanted[r][part] : _mm512_setzero_si512();
+        TND_EACH(r, slots, 8) {
+            rows[r] = sums->wanted[r][part];
         }
-        if (width == 4 && reorder) {
-            TND_EACH(r, slots, 4) {
-                rows[r] = tnd_reorder_row(rows[r], 4);
-            }
-        }
-        tnd_transpose_words(rows, width, masks);
-        TND_EACH(r, width, 8) {
-            _mm512_storeu_si512(results + 64 * (part * width + r), rows[r]);
-        }
+        tnd_store_rows_as_words(rows, slots, width == 4 && reorder,
+                                results + part * TND_PART_KEYS * width, width, masks);
     }
 }
 

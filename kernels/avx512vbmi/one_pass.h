@@ -8,7 +8,7 @@
 enum { TND_ONE_PASS_DERIVED = 4 };
 
 /* How many of `parts` make a block. Beside its sums, each needs two registers, and all share two.
- */
+ * Four go as two and two, since a part by itself costs more. */
 static inline size_t tnd_one_pass_parts(const tnd_plane_batch *batch, size_t parts) {
     return tnd_min(parts, batch->slots == 8 || parts == 4 ? 2 : 3);
 }

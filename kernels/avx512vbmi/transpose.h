@@ -90,4 +90,25 @@ TND_AVX512_STEP __m512i tnd_reorder_row(__m512i row, size_t to_width) {
     return _mm512_permutexvar_epi8(to_width == 8 ? interleave : separate, row);
 }
 
+/* Stores a part's rows as its 64 words of `width` bytes. The rows from `slots` on count as zeros.
+ * With `reorder`, they are in the order of 8-byte words, and `width` is 4. */
+TND_AVX512 TND_INLINE void tnd_store_rows_as_words(__m512i rows[8], size_t slots, bool reorder,
+                                                   uint8_t *words, size_t width,
+                                                   tnd_column_masks masks) {
+    TND_EACH(r, width, 8) {
+        if (r >= slots) {
+            rows[r] = _mm512_setzero_si512();
+        }
+    }
+    if (reorder) {
+        TND_EACH(r, slots, 4) {
+            rows[r] = tnd_reorder_row(rows[r], 4);
+        }
+    }
+    tnd_transpose_words(rows, width, masks);
+    TND_EACH(r, width, 8) {
+        _mm512_storeu_si512(words + 64 * r, rows[r]);
+    }
+}
+
 #endif
